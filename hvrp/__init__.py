@@ -10,16 +10,16 @@ from hvrp.io.instances import load, save_instance
 from hvrp.model.check import Fault, check
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan, Route, Stop, Unserved
-from hvrp.model.scenario import Scenario
+from hvrp.planner.model.scenario import Scenario
 from hvrp.model.timetable import make_plan
 from hvrp.solvers.result import Result
 
 if TYPE_CHECKING:
     from hvrp.io.plans import load_plan, save_plan
-    from hvrp.io.scenarios import example_files, load_scenario
-    from hvrp.solvers.formulation import save_model
+    from hvrp.planner.tables.scenarios import example_files, load_scenario
+    from hvrp.solvers.exact.formulation import save_model
     from hvrp.solvers.solve import solve
-    from hvrp.viz.report import save_report
+    from hvrp.planner.output.report import save_report
 
 __version__ = "0.1.0"
 
@@ -50,11 +50,11 @@ __all__ = [
 _LAZY = {
     "load_plan": "hvrp.io.plans",
     "save_plan": "hvrp.io.plans",
-    "example_files": "hvrp.io.scenarios",
-    "load_scenario": "hvrp.io.scenarios",
-    "save_model": "hvrp.solvers.formulation",
+    "example_files": "hvrp.planner.tables.scenarios",
+    "load_scenario": "hvrp.planner.tables.scenarios",
+    "save_model": "hvrp.solvers.exact.formulation",
     "solve": "hvrp.solvers.solve",
-    "save_report": "hvrp.viz.report",
+    "save_report": "hvrp.planner.output.report",
 }
 
 

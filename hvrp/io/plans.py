@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from hvrp.errors import InputError
-from hvrp.io.cells import CellError, parse_clock
+from hvrp.planner.tables.cells import CellError, parse_clock
 from hvrp.io.lines import lines_of
-from hvrp.io.schedule import SCHEDULE_WRITERS
+from hvrp.planner.output.schedule import SCHEDULE_WRITERS
 from hvrp.io.text import PathLike, read_text, write_text
 from hvrp.model.instance import ROUNDINGS, Instance
 from hvrp.model.plan import Plan, Route, Stop, Unserved
 from hvrp.model.problem import Problem
-from hvrp.model.scenario import Scenario, clock_time
+from hvrp.planner.model.scenario import Scenario, clock_time
 from hvrp.model.timetable import make_plan, unknowns
 
 FORMAT = "hvrp-plan/1"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.kernels import trace
-from hvrp.kernels.genes import refresh_touched
+from hvrp.kernels.chromosome import refresh_touched
 from hvrp.kernels.jit import inline, inner, kernel, wide
 from hvrp.kernels.layout import FINE, HALF_LOAD, NONE, SEATS, WINDOW, Data, State
 from hvrp.kernels.rng import Rng, shuffle, uniform

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvrp.kernels.reference import by_reference
+from hvrp.kernels.by_reference import by_reference
 from hvrp.model.problem import TOLERANCE, Array
 
 TRANSPORT, RESCUE = 1, 2  # bits, as a need may suit both kinds

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from hvrp.kernels.genes import copy_touched, refresh_touched
+from hvrp.kernels.chromosome import copy_touched, refresh_touched
 from hvrp.kernels.insertion import insert_waiting
 from hvrp.kernels.jit import inline, inner, wide
 from hvrp.kernels.layout import EPSILON, FINE, NONE, NOWHERE, TRANSPORT, Data, State
-from hvrp.kernels.picks import empty_route
+from hvrp.kernels.random_choice import empty_route
 from hvrp.kernels.rng import Rng, below
 from hvrp.kernels.routes import (
     board,

@@ -8,7 +8,7 @@ import numpy as np
 
 from hvrp.kernels.jit import inner, wide
 from hvrp.kernels.layout import Data, State
-from hvrp.kernels.reference import by_reference
+from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.routes import has_rider
 from hvrp.model.problem import Array
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.kernels import trace
-from hvrp.kernels.genes import compare_missing, copy_touched, keep_if_best
+from hvrp.kernels.chromosome import compare_missing, copy_touched, keep_if_best
 from hvrp.kernels.insertion import Habits, insert, mend, place_queue
 from hvrp.kernels.jit import inline, inner, kernel, wide
 from hvrp.kernels.layout import EPSILON, FINE, NONE, NOWHERE, Best, Data, Span, State
@@ -26,9 +26,9 @@ from hvrp.kernels.ordering import (
     TIGHTEST,
     sort_queue,
 )
-from hvrp.kernels.picks import empty_route, random_route, random_stop
+from hvrp.kernels.random_choice import empty_route, random_route, random_stop
 from hvrp.kernels.pool import Pool, remember
-from hvrp.kernels.reference import by_reference
+from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.routes import has_rider, swap_tails, unboard, unlink
 from hvrp.kernels.rules import excess

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hvrp.kernels.genes import encode
+from hvrp.kernels.chromosome import encode
 from hvrp.kernels.jit import inline, inner
 from hvrp.kernels.layout import NONE, Data, Log, State
 from hvrp.kernels.rules import detour, pickup_refusal, refusal, start_behind

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan, Route
 from hvrp.model.problem import TOLERANCE, Problem, casualties_in_words, counted, number
-from hvrp.model.scenario import Scenario
+from hvrp.planner.model.scenario import Scenario
 from hvrp.model.timetable import aircraft_of, fly, unknowns
 
 DISTANCE_TOLERANCE = 0.01

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hvrp.model.scenario import clock_time
+from hvrp.planner.model.scenario import clock_time
 
 
 @dataclass(frozen=True)

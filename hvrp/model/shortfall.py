@@ -9,7 +9,7 @@ import numpy as np
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Unserved
 from hvrp.model.problem import TOLERANCE, Aircraft, Array, Problem, casualties_in_words, number
-from hvrp.model.scenario import Scenario
+from hvrp.planner.model.scenario import Scenario
 
 
 class Reasons:

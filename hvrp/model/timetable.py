@@ -11,7 +11,7 @@ from typing import Any
 from hvrp.errors import InputError
 from hvrp.model.plan import Plan, Route, Stop, Unserved
 from hvrp.model.problem import KINDS, Aircraft, Problem
-from hvrp.model.scenario import Scenario
+from hvrp.planner.model.scenario import Scenario
 
 
 def make_plan(

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from hvrp.kernels.encoding import Encoding
+from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import Best, Span
 from hvrp.model.plan import Plan
 

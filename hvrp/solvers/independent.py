@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from hvrp.kernels.encoding import Encoding
+from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.rng import new_rng
 from hvrp.solvers.budget import Budget
 

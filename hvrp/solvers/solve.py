@@ -11,12 +11,12 @@ from numbers import Integral, Real
 from typing import Any
 
 from hvrp.errors import InputError
-from hvrp.kernels.encoding import Encoding
+from hvrp.encoding.encoding import Encoding
 from hvrp.model.check import check
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
 from hvrp.model.problem import Problem
-from hvrp.model.scenario import Scenario
+from hvrp.planner.model.scenario import Scenario
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.catalogue import ALGORITHMS, DEFAULT, algorithm_name, module_of, parameters_of
 from hvrp.solvers.progress import compilation_notice, is_watched, progress_bar

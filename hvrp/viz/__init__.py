@@ -11,7 +11,7 @@ from hvrp.viz.timing import plot_convergence, plot_load, plot_timeline
 
 if TYPE_CHECKING:
     from hvrp.viz.comparison import plot_comparison, plot_differences, plot_intervals
-    from hvrp.viz.players import Player, player, save_players
+    from hvrp.teaching.players import Player, player, save_players
 
 __all__ = [
     "Player",

@@ -6,7 +6,7 @@ import numpy as np
 
 from hvrp.model.instance import Instance
 from hvrp.model.problem import Array, Problem
-from hvrp.model.scenario import EARTH_RADIUS_KM, Scenario
+from hvrp.planner.model.scenario import EARTH_RADIUS_KM, Scenario
 
 
 def positions(problem: Problem) -> Array:

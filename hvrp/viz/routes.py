@@ -13,7 +13,7 @@ from matplotlib.patches import Rectangle
 from hvrp.io.text import PathLike, replacing
 from hvrp.model.plan import Plan
 from hvrp.model.problem import KINDS, Problem
-from hvrp.model.scenario import Scenario
+from hvrp.planner.model.scenario import Scenario
 from hvrp.viz.geometry import positions
 from hvrp.viz.theme import (
     GREY,

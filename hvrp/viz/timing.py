@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from hvrp.model.plan import Plan, Route
 from hvrp.model.problem import TOLERANCE, Problem, number
-from hvrp.model.scenario import Scenario
+from hvrp.planner.model.scenario import Scenario
 from hvrp.model.timetable import aircraft_of, fly
 from hvrp.solvers.result import Result
 from hvrp.viz.theme import GREY, INK, KIND_COLOURS, PALE, axes, colour_of, label_of, legend_below

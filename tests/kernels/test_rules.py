@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import hvrp
-from hvrp.kernels import genetic, layout, moves, rules, scan
-from hvrp.kernels.encoding import Encoding
-from hvrp.kernels.genes import decode, encode
+from hvrp.kernels import iga_operators, layout, moves, rules, scan
+from hvrp.encoding.encoding import Encoding
+from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.jit import kernel
 from hvrp.kernels.rng import new_rng
@@ -41,7 +41,7 @@ def genes_of(encoding, state):
 def built(seed, sites=9):
     encoding = Encoding(random_instance(seed, sites))
     state, rng = encoding.new_state(), new_rng(seed)
-    genetic.initialise(encoding.data, state, rng, 2)
+    iga_operators.initialise(encoding.data, state, rng, 2)
     return encoding, state, rng
 
 
@@ -114,13 +114,13 @@ def test_each_operator_alone_leaves_a_valid_plan(seed):
     encoding, state, rng = built(seed, 12)
     data, parent = encoding.data, genes_of(encoding, state)
     for operator in (
-        lambda: genetic.initialise(data, state, rng, seed % 3),
-        lambda: genetic.crossover(
+        lambda: iga_operators.initialise(data, state, rng, seed % 3),
+        lambda: iga_operators.crossover(
             data, state, rng, genes_of(encoding, state), parent, encoding.new_genes()
         ),
-        lambda: genetic.mutate(data, state, rng),
-        lambda: genetic.local_search(data, state, rng, 3),
-        lambda: genetic.global_search(data, state, rng, 2),
+        lambda: iga_operators.mutate(data, state, rng),
+        lambda: iga_operators.local_search(data, state, rng, 3),
+        lambda: iga_operators.global_search(data, state, rng, 2),
     ):
         operator()
         plan = encoding.plan(genes_of(encoding, state))
@@ -159,7 +159,7 @@ def test_initialisation_orders():
     encoding = Encoding(instance)
     for individual, first in ((0, 3), (1, 1)):
         state = encoding.new_state()
-        genetic.initialise(encoding.data, state, new_rng(1), individual)
+        iga_operators.initialise(encoding.data, state, new_rng(1), individual)
         assert encoding.plan(genes_of(encoding, state)).routes[0].sites == [first]
 
 

@@ -12,7 +12,7 @@ OPTIMA = pd.read_csv(ROOT / "data/reference/small_optima.csv", index_col=0).dist
 @pytest.fixture
 def poor_start(monkeypatch):
     """So that the model finds the optimum, and not the heuristic that starts it."""
-    monkeypatch.setattr("hvrp.solvers.milp.START_ITERATIONS", 1e-9)
+    monkeypatch.setattr("hvrp.solvers.exact.milp.START_ITERATIONS", 1e-9)
 
 
 @settings(max_examples=40)

@@ -1,0 +1,1 @@
+"""The boundary between Python and the kernels. Every index that reaches one is made here."""

@@ -1,0 +1,1 @@
+"""Flight plans for people, and for other programs."""

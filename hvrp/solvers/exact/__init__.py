@@ -1,0 +1,1 @@
+"""The exact model, and the solvers that it runs on."""

@@ -1,0 +1,6 @@
+"""Slack induction by string removals, the default solver."""
+
+from hvrp.kernels.strings import Parameters
+from hvrp.solvers.sisr.strategy import search
+
+__all__ = ["Parameters", "search"]

@@ -1,0 +1,115 @@
+"""sisr on large instances: one long cooling, of a plan that is cut into regions again and again.
+
+Regions share no route, so threads anneal them side by side, and each fits the processor's cache.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from hvrp.encoding.encoding import Encoding, Flights
+from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
+from hvrp.model.problem import Array
+from hvrp.solvers.sisr.annealer import Annealer, Stage
+
+Group = tuple[int, list[int]]  # a route and its needs; route 0 for a need that is unserved
+
+
+def _divide(
+    encoding: Encoding, groups: list[Group], count: int, random: np.random.Generator
+) -> list[list[Group]]:
+    """Halve by which of two random needs a route is nearer to, until there are `count` regions."""
+    if count == 1 or len(groups) < 2:
+        return [groups] + [[] for _ in range(count - 1)]
+    sizes = np.array([len(needs) for _, needs in groups])
+    sites = encoding.data.need["site"][np.concatenate([needs for _, needs in groups])]
+    one = random.choice(sites)
+    other = max(random.choice(sites, 3), key=lambda site: encoding.data.distance[one, site])
+    leaning = encoding.data.distance[one, sites] - encoding.data.distance[other, sites]
+    order = np.argsort(np.add.reduceat(leaning, np.cumsum(sizes) - sizes) / sizes, kind="stable")
+    cut = int(np.searchsorted(np.cumsum(sizes[order]), len(sites) * (count // 2) / count, "right"))
+    halves = ((order[:cut], count // 2), (order[cut:], count - count // 2))
+    return [
+        region
+        for half, parts in halves
+        for region in _divide(encoding, [groups[k] for k in half], parts, random)
+    ]
+
+
+def _joined(encoding: Encoding, chromosomes: list[Array]) -> tuple[Flights, list[int]]:
+    parts = [encoding.flights(genes) for genes in chromosomes]
+    flights = encoding.renumbered([route for flights, _ in parts for route in flights.items()])
+    return flights, [need for _, waiting in parts for need in waiting]
+
+
+def _epoch(
+    annealer: Annealer, regions: list[list[Group]], stage: Stage
+) -> list[tuple[Array, Best]]:
+    """Each region's plan at the end of the stage, and its best on the way."""
+    encoding, threads = annealer.encoding, annealer.budget.threads
+    fleets: list[dict[int, int]] = [{} for _ in regions]
+    for kind in (TRANSPORT, RESCUE):
+        routes = set(encoding.routes_of_kind(kind))
+        flying = [sum(route in routes for route, _ in region) for region in regions]
+        for k, fleet in enumerate(fleets):
+            fleet[kind] = flying[k] + (len(routes) - sum(flying) + k) // len(regions)
+    marks = np.linspace(stage.begin, stage.end, len(regions) // threads + 1)
+    results = {}
+
+    def work(thread: int) -> None:
+        for turn, k in enumerate(range(thread, len(regions), threads)):
+            flights = encoding.renumbered([group for group in regions[k] if group[0]])
+            genes = encoding.genes(flights, [needs[0] for route, needs in regions[k] if not route])
+            part = annealer.focused(
+                np.array([need for _, needs in regions[k] for need in needs], int)
+            )
+            state = part.mended(genes, thread, fleets[k])
+            best = part.run(
+                state,
+                stage._replace(begin=marks[turn], end=marks[turn + 1]),
+                thread,
+                lambda *_: None,
+            )
+            results[k] = part.genes(state), best
+
+    annealer.budget.in_parallel([partial(work, thread) for thread in range(threads)])
+    return [results[k] for k in range(len(regions))]
+
+
+def cool_in_regions(
+    annealer: Annealer, start: Array, stage: Stage, regions: int, epochs: int
+) -> None:
+    """`regions` is a multiple of the number of threads."""
+    encoding, budget = annealer.encoding, annealer.budget
+    random, state = np.random.default_rng(budget.seed), annealer.mended(start)
+    genes = annealer.genes(state)
+    budget.offer(
+        (tuple(state.missing.tolist()), float(state.tally["distance"][0]), 0),
+        0,
+        partial(encoding.plan, genes),
+    )
+    flights, waiting = encoding.flights(genes)
+    begin = min(budget.elapsed() / budget.seconds, 1.0) if budget.seconds else stage.begin
+    marks, temperatures = (
+        np.linspace(begin, stage.end, epochs + 1),
+        np.geomspace(stage.hot, stage.cold, epochs + 1),
+    )
+    for epoch in range(epochs):
+        if budget.stop.is_set() or budget.is_past(marks[epoch + 1]):
+            continue
+        groups = [*flights.items(), *((0, [need]) for need in waiting)]
+        now = Stage(marks[epoch], marks[epoch + 1], temperatures[epoch], temperatures[epoch + 1])
+        results = _epoch(annealer, _divide(encoding, groups, regions, random), now)
+        flights, waiting = _joined(encoding, [genes for genes, _ in results])
+        bests = [best for _, best in results]
+        missing = tuple(np.sum([best.missing for best in bests], axis=0).tolist())
+        rank = missing, sum(float(best.score["distance"][0]) for best in bests), 0
+        budget.offer(
+            rank,
+            budget.done,
+            partial(
+                encoding.plan, encoding.genes(*_joined(encoding, [best.genes for best in bests]))
+            ),
+        )

@@ -1,0 +1,1 @@
+"""The lessons' wing: traced operators, step-through players and their still figures."""
