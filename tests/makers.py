@@ -13,8 +13,20 @@ from hvrp import Instance, Route, Stop
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "tests" / "samples"
-HEURISTICS = ["iga", "iga-nl", "iga-ng", "ts", "aco", "hga", "sa", "sisr"]
-ITERATIONS = {"ts": 300, "aco": 10, "sa": 3000, "sisr": 5000}
+HEURISTICS = [
+    "iga",
+    "iga-nl",
+    "iga-ng",
+    "iga-descent",
+    "ts",
+    "aco",
+    "aco-plain",
+    "hga",
+    "hga-plain",
+    "sa",
+    "sisr",
+]
+ITERATIONS = {"ts": 300, "aco": 10, "aco-plain": 2, "iga-descent": 3, "sa": 3000, "sisr": 5000}
 ROUTE_RULES = {"window", "capacity", "seats", "half load", "range"}
 
 seeds = st.integers(0, 10**6)

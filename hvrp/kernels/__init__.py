@@ -1,1 +1,1 @@
-"""The rules again, compiled: route state, insertion, removal and moves."""
+"""Compiled code only. The rules again: route state, insertion, removal and moves."""

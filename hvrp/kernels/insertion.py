@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvrp.kernels import trace
-from hvrp.kernels.chromosome import refresh_touched
 from hvrp.kernels.jit import inline, inner, kernel, wide
 from hvrp.kernels.layout import FINE, HALF_LOAD, NONE, SEATS, WINDOW, Data, State
 from hvrp.kernels.rng import Rng, shuffle, uniform
@@ -18,13 +16,21 @@ from hvrp.kernels.routes import (
     link,
     refresh,
     refresh_around,
+    refresh_touched,
     unboard,
     unlink,
     waits,
 )
 from hvrp.kernels.rules import excess, may_ride
 from hvrp.kernels.scan import Position, scan_all, scan_nearby
-from hvrp.kernels.trace import note, note_positions
+from hvrp.kernels.trace import (
+    BOARDED,
+    EJECTED,
+    INSERTED,
+    TRIED,
+    UNPLACED,
+    note,
+)
 
 
 class Habits(NamedTuple):
@@ -69,19 +75,19 @@ def ride(data: Data, state: State, casualties: int) -> None:
     delivery = data.need[casualties].partner
     board(data, state, delivery)
     refresh_around(data, state, delivery)
-    note(state.log, data, state, trace.BOARDED, casualties, delivery, FINE, 0.0, 0.0)
+    note(data, state, BOARDED, casualties, delivery)
 
 
 @inline
 def _place(data: Data, state: State, rng: Rng, habits: Habits, need: int) -> None:
     boards, partner = data.need[need].casualties, data.need[need].partner
-    note_positions(state.log, data, state, need, boards)
+    note(data, state, TRIED, need, NONE)
     if boards and may_ride(data, state, need):
         ride(data, state, need)
         return
     after, added = cheapest(data, state, rng, habits, need, boards)
     if after == NONE:
-        note(state.log, data, state, trace.UNPLACED, need, NONE, FINE, 0.0, 0.0)
+        note(data, state, UNPLACED, need, NONE)
         return
     if habits.together and not boards and waits(state, partner):
         # A dearer delivery pays if its helicopter can then spare the rescue flight.
@@ -92,9 +98,9 @@ def _place(data: Data, state: State, rng: Rng, habits: Habits, need: int) -> Non
                 shared != NONE
                 and added_shared < added + cheapest(data, state, rng, habits, partner, riders)[1]
             ):
-                after, added = shared, added_shared
+                after = shared
     insert(data, state, need, after)
-    note(state.log, data, state, trace.INSERTED, need, after, FINE, added, 0.0)
+    note(data, state, INSERTED, need, after)
 
 
 @inner
@@ -143,7 +149,7 @@ def _eject(data: Data, state: State, route: int, rule: int) -> None:
         unlink(data, state, need)
     refresh(data, state, route)
     ejected = data.need[need].partner if riders_only else need
-    note(state.log, data, state, trace.EJECTED, ejected, NONE, rule, 0.0, 0.0)
+    note(data, state, EJECTED, ejected, rule)
 
 
 @inner
@@ -160,7 +166,6 @@ def mend(data: Data, state: State) -> None:
             place += 1
         else:
             _eject(data, state, state.touched[place], rule)
-            place = 0 if data.stride else place  # a helicopter's sorties may have changed routes
 
 
 @kernel

@@ -1,13 +1,9 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""How kernels are compiled. With `NUMBA_DISABLE_JIT=1` nothing is, and a debugger can step in."""
 
 from __future__ import annotations
 
 import functools
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,9 +11,11 @@ import numpy as np
 from numba import types
 from numba.core.compiler import Compiler
 
+from hvrp.kernels.cache import config, keep_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_config: Any = numba.config
+INTERPRETED = bool(config.DISABLE_JIT)
 
 # A stored index as a signed word. In a kernel, `int` would leave it unsigned.
 wide = cast(Callable[[Any], int], np.int64)
@@ -29,32 +27,6 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
-
-
-def _cache_folder() -> str | None:
-    """A writable folder named after the kernels' source.
-
-    Numba notices a change only in a function's own file, and ignores the bounds-check switch,
-    so its own choice of folder would serve stale code.
-    """
-    digest = hashlib.sha256(str(_config.BOUNDSCHECK).encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for root in filter(
-        None, (_config.CACHE_DIR, user_cache, Path(__file__).parent / "__pycache__")
-    ):
-        folder = Path(root, "hvrp", digest.hexdigest()[:16])
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return str(folder)
-    return None
-
-
-_CACHE = _cache_folder()
 
 
 class _LinkOnly(Compiler):
@@ -78,42 +50,59 @@ def _widen(argument: Any) -> Any:
     return types.int64 if isinstance(plain, types.Integer) and plain != types.uint64 else plain
 
 
-def inner(function: Function, forceinline: bool = False) -> Function:
-    """Compile a function that only other kernels call; it is cached as part of them."""
-    options: dict[str, Any] = {
-        "no_cpython_wrapper": True,
-        "forceinline": forceinline,
-        "pipeline_class": _LinkOnly,
-    }
-    compiled = numba.njit(**_OPTIONS, **options)(function)
-    # One version for all integer widths and constants.
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda args, keywords: template(tuple(map(_widen, args)), keywords)
-    return cast(Function, compiled)
+class _Helper:
+    """Kernels link in its compiled code. A call from Python runs its source."""
+
+    def __init__(self, function: Callable[..., Any], forceinline: bool = False) -> None:
+        functools.update_wrapper(self, function)
+        self.source = function
+        if INTERPRETED:
+            return
+        options: dict[str, Any] = {"forceinline": forceinline, "pipeline_class": _LinkOnly}
+        options |= _OPTIONS | {"no_cpython_wrapper": True}
+        linked = self._linked = numba.njit(**options)(function)
+        # One version for all integer widths and constants.
+        template = linked.get_call_template
+        linked.get_call_template = lambda args, named: template(tuple(map(_widen, args)), named)
+        self._numba_type_ = numba.typeof(linked)
+
+    def __call__(self, *args: Any) -> Any:
+        # Compiled code wraps round and divides by zero without a word, and relies on it.
+        with np.errstate(all="ignore"):
+            return self.source(*args)
+
+
+class _Kernel(_Helper):
+    """A helper that Python calls as machine code too."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        if not INTERPRETED:
+            self.compiled = numba.njit(**_OPTIONS)(function)
+            keep_on_disk(self.compiled, function)
+
+    def __call__(self, *args: Any) -> Any:
+        return super().__call__(*args) if INTERPRETED else self.compiled(*args)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function for other kernels to call; it is cached as part of them."""
+    return function if INTERPRETED else cast(Function, _Helper(function))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for code so hot that a call would cost more than running it."""
-    return inner(function, forceinline=True)
-
-
-class _Kernel:
-    """Python calls the cached machine code; other kernels see an `inner` function."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        before, _config.CACHE_DIR = _config.CACHE_DIR, _CACHE or ""
-        try:
-            self.compiled = numba.njit(**_OPTIONS, cache=_CACHE is not None)(function)
-        finally:
-            _config.CACHE_DIR = before
-        self._inner = inner(function)
-        self._numba_type_ = numba.typeof(self._inner)
-        functools.update_wrapper(self, function)
-
-    def __call__(self, *args: Any) -> Any:
-        return self.compiled(*args)
+    return function if INTERPRETED else cast(Function, _Helper(function, forceinline=True))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python may call. It is cached on disk and releases the GIL."""
     return cast(Function, _Kernel(function))
+
+
+def specialised(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
+    """A kernel for arguments of exactly these types, without the 50 µs that typing them takes."""
+    if INTERPRETED:
+        return function
+    compiled = cast(_Kernel, function).compiled
+    return cast(Callable[..., Any], compiled.compile(tuple(map(numba.typeof, args))))

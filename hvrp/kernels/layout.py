@@ -3,25 +3,24 @@
 Kernels route *needs*: a delivery, or a group of casualties. A route is a doubly linked list of
 stops, one per need, between two stops of its own at the centre. Casualties that leave on the
 helicopter which delivers to their site *ride* on that stop and have none of their own.
-A route is one sortie; a helicopter that flies several owns a chain of routes.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from hvrp.kernels.by_reference import by_reference
+from hvrp.kernels.records import record
 from hvrp.model.problem import TOLERANCE, Array
 
 TRANSPORT, RESCUE = 1, 2  # bits, as a need may suit both kinds
 NOWHERE = 0  # the route of a need that has no stop; real routes count from 1
 NONE = -1
+FIRST_HORIZON = 3  # of a plan without flights: NOWHERE, then an empty route of each kind
 END, WAITING = -1, -2  # marks in a chromosome
 
 # Why a position is refused, or a route is broken.
-FINE, WINDOW, LATER_WINDOW, CAPACITY, SEATS, HALF_LOAD, RANGE = range(7)
+FINE, WINDOW, LATER_WINDOW, CAPACITY, SEATS, HALF_LOAD = range(6)
 
 # An insertion is tested more strictly than a route, and a route more strictly than the checker
 # tests it, so that a rounding error cannot carry a plan across the line.
@@ -30,11 +29,7 @@ MARGIN = 0.1 * TOLERANCE
 EPSILON = 1e-7  # a smaller gain in distance is noise
 
 
-def _record(**fields: str) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
-
-
-NEED = _record(
+NEED = record(
     site="u4",
     partner="i4",  # the other need of the site, if the casualties may ride on the delivery
     kinds="u4",
@@ -46,7 +41,7 @@ NEED = _record(
     tier="i8",  # needs of a lower tier come first
     amount="i8",  # what leaving it unserved counts for within its tier
 )
-STOP = _record(
+STOP = record(
     next="u4",
     previous="u4",
     route="u4",
@@ -61,7 +56,7 @@ STOP = _record(
     flown="f8",
     queued="i8",  # place in the waiting list, or NONE
 )
-ROUTE = _record(
+ROUTE = record(
     kind="u4",  # 0 while the route may not be used
     start="u4",
     end="u4",
@@ -70,8 +65,6 @@ ROUTE = _record(
     pickup_room="f8",  # for more supplies that are unloaded after the first pickup
     load="f8",
     length="f8",
-    pace="f8",
-    range="f8",
     capacity="f8",
     pickup_limit="f8",  # the most that may be on board at a pickup
     seats="i4",
@@ -81,13 +74,13 @@ ROUTE = _record(
     unlocks="i4",  # the horizon once this route is in use
     touched="i4",
 )
-TALLY = _record(
+TALLY = record(
     distance="f8",
     waiting="i8",
     touched="i8",
     horizon="i8",  # routes from here on are empty, and offer nothing that earlier ones do not
 )
-SCORE = _record(distance="f8", step="i8")
+SCORE = record(distance="f8", step="i8")
 
 
 @by_reference
@@ -100,7 +93,6 @@ class Data(NamedTuple):
     near: Array  # [need, rank]: the needs most likely to be its neighbours on a route
     needs: int
     pickups: bool  # whether there are casualties at all
-    stride: int  # from one sortie of a helicopter to its next; 0 if each flies once
     penalty: float  # longer than any plan
 
 

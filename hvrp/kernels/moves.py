@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from hvrp.kernels.chromosome import copy_touched, refresh_touched
 from hvrp.kernels.insertion import insert_waiting
 from hvrp.kernels.jit import inline, inner, wide
 from hvrp.kernels.layout import EPSILON, FINE, NONE, NOWHERE, TRANSPORT, Data, State
@@ -19,6 +18,7 @@ from hvrp.kernels.routes import (
     broken_rule,
     join,
     link,
+    refresh_touched,
     swap_tails,
     touch,
     unboard,
@@ -26,12 +26,14 @@ from hvrp.kernels.routes import (
     waits,
 )
 from hvrp.kernels.rules import detour, excess, lateness, pickup_refusal
+from hvrp.kernels.undo import commit, undo
 
 # BEHIND and AHEAD put the need beside the target; PAIR and TRIPLE take its next stops along.
 # TAILS makes the target follow the need: 2-opt* between routes, 2-opt within one.
 # RIDE moves casualties from a rescue route onto their delivery; BEHIND and AHEAD move them back.
 BEHIND, AHEAD, PAIR, TRIPLE, SWAP, TAILS, RIDE = range(7)
 MOVES = 6  # all but RIDE, which has no target
+HOPEFUL_REVERSAL = 0.5  # a 2-opt that adds more than this share of the leg it cuts is not priced
 
 
 @inline
@@ -68,7 +70,7 @@ def _reversal(data: Data, state: State, need: int, target: int) -> float:
         - stop[target].leg
     )
     if (
-        change > 0.5 * stop[need].leg
+        change > HOPEFUL_REVERSAL * stop[need].leg
         or stop[need].leave + _leg(data, state, need, target) > data.need[target].closes
     ):
         return np.inf
@@ -134,11 +136,9 @@ def change(data: Data, state: State, move: int, need: int, target: int) -> float
 @inline
 def _tail_fits(data: Data, state: State, head: int, tail: int) -> bool:
     stop = state.stop
-    route, rest, cut = (
-        state.route[stop[head].route],
-        state.route[stop[tail].route],
-        stop[stop[tail].previous],
-    )
+    route = state.route[stop[head].route]
+    rest = state.route[stop[tail].route]
+    cut = stop[stop[tail].previous]
     return bool(
         stop[head].leave + _leg(data, state, head, tail) <= stop[tail].latest
         and stop[head].delivered + rest.load - cut.delivered <= route.capacity
@@ -254,15 +254,9 @@ def attempt(data: Data, state: State, twin: State, move: int, need: int, target:
     refresh_touched(data, state)
     for place in range(state.tally[0].touched):
         if broken_rule(state, state.touched[place]) != FINE:
-            copy_touched(data, state, twin, state)
+            undo(data, state, twin)
             return False
     return True
-
-
-@inner
-def commit(data: Data, state: State, twin: State) -> None:
-    """Make `twin` equal `state` again, after a change that is to stay."""
-    copy_touched(data, state, state, twin)
 
 
 @inner

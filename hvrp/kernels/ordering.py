@@ -7,6 +7,7 @@ from hvrp.kernels.layout import Data, State
 from hvrp.kernels.rng import Rng, shuffle
 
 RANDOM, LARGEST, FARTHEST, CLOSEST, OPENING, CLOSING, TIGHTEST, TIER = range(8)
+SHORT_QUEUE = 32  # below this, plain insertion sort is the faster
 
 
 @inline
@@ -30,7 +31,7 @@ def sort_queue(data: Data, state: State, rng: Rng, order: int, count: int) -> No
     """Sort the first `count` of `state.queue` (Shell sort), with ties at random."""
     queue = state.queue
     shuffle(rng, queue, count)
-    gap = 0 if order == RANDOM else 1 if count < 32 else count // 3
+    gap = 0 if order == RANDOM else 1 if count < SHORT_QUEUE else count // 3
     while gap:
         for at in range(gap, count):
             need, place = queue[at], at

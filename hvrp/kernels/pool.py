@@ -6,22 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.jit import inner, wide
 from hvrp.kernels.layout import Data, State
-from hvrp.kernels.by_reference import by_reference
+from hvrp.kernels.records import new_table, record
 from hvrp.kernels.routes import has_rider
 from hvrp.model.problem import Array
 
-ENTRY = np.dtype(
-    [
-        ("key", "u8"),
-        ("length", "f8"),
-        ("seen_in", "f8"),
-        ("at", "i4"),
-        ("size", "i4"),
-        ("kind", "i8"),
-    ]
-)
+ENTRY = record(key="u8", length="f8", seen_in="f8", at="i4", size="i4", kind="i8")
+NEEDS_PER_ENTRY = 16  # on average, at most
 
 
 @by_reference
@@ -36,7 +29,8 @@ class Pool(NamedTuple):
 
 def new_pool(needs: int, entries: int) -> Pool:
     keys = np.random.SeedSequence(0).generate_state(needs, np.uint64)
-    return Pool(np.zeros(entries, ENTRY), np.zeros(16 * entries, np.int32), np.zeros(2, int), keys)
+    routes = np.zeros(NEEDS_PER_ENTRY * entries, np.int32)
+    return Pool(new_table(entries, ENTRY), routes, np.zeros(2, int), keys)
 
 
 @inner
@@ -51,7 +45,7 @@ def remember(data: Data, state: State, pool: Pool, route_number: int) -> None:
     if not size:
         return
     slot = wide(key >> np.uint64(8)) % len(pool.entry)
-    while pool.entry[slot].size and pool.entry[slot].key != key:
+    while pool.entry[slot].size and np.uint64(pool.entry[slot].key) != key:
         slot = (slot + 1) % len(pool.entry)
     entry = pool.entry[slot]
     if not entry.size:

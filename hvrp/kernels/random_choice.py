@@ -34,15 +34,11 @@ def random_route(state: State, rng: Rng, kinds: int) -> int:
 
 @inner
 def empty_route(state: State, rng: Rng, kinds: int) -> int:
-    """A random empty route that may be opened, of a kind among `kinds`; or NOWHERE."""
+    """A random empty route of a kind among `kinds`; or NOWHERE."""
     routes = state.tally[0].horizon - 1
     first = below(rng, routes)
     for offset in range(routes):
         route = 1 + (first + offset) % routes
-        if (
-            not state.route[route].size
-            and state.route[route].kind & kinds
-            and state.route[route].room >= 0
-        ):
+        if not state.route[route].size and state.route[route].kind & kinds:
             return route
     return NOWHERE

@@ -12,7 +12,6 @@ from hvrp.kernels.layout import (
     MARGIN,
     NONE,
     NOWHERE,
-    RANGE,
     SEATS,
     WINDOW,
     Data,
@@ -133,35 +132,20 @@ def sweep_forward(data: Data, state: State, after: int) -> None:
     route = state.route[here.route]
     touch(state, here.route)
     first_pickup, first_late = route.first_pickup if here.seated else NONE, NONE
-    earliest, leave, delivered, flown, seated = (
-        here.earliest,
-        here.leave,
-        here.delivered,
-        here.flown,
-        here.seated,
-    )
+    leave, delivered, flown, seated = here.leave, here.delivered, here.flown, here.seated
     while after != route.end:
         after = here.next
         there, need = state.stop[after], data.need[after]
-        # Needs of one site in a row share a landing.
-        arrival = earliest if here.site == there.site else leave + here.leg * route.pace
-        earliest = max(arrival, need.opens)
+        earliest = max(leave + here.leg, need.opens)
         leave = earliest + need.service
         if earliest > need.closes + MARGIN and first_late == NONE:
             first_late = after
         first_pickup = first_pickup if seated else after
-        delivered, flown, seated = (
-            delivered + need.supplies,
-            flown + here.leg,
-            seated + there.boards,
-        )
-        there.earliest, there.leave, there.delivered, there.flown, there.seated = (
-            earliest,
-            leave,
-            delivered,
-            flown,
-            seated,
-        )
+        delivered += need.supplies
+        flown += here.leg
+        seated += there.boards
+        there.earliest, there.leave = earliest, leave
+        there.delivered, there.flown, there.seated = delivered, flown, seated
         here = there
     tally = state.tally[0]
     tally.distance += flown - route.length
@@ -184,82 +168,31 @@ def sweep_backward(data: Data, state: State, before: int, whole: bool) -> None:
     while before != route.start:
         before = there.previous
         here, need = state.stop[before], data.need[before]
-        if here.site != there.site:
-            latest -= here.leg * route.pace + need.service
-        latest = min(latest, need.closes)
+        latest = min(latest - (here.leg + need.service), need.closes)
         if latest == here.latest and skipped and not whole:
             break
         here.latest, there, skipped = latest, here, 1
 
 
 @inner
-def _reschedule(data: Data, state: State, route: int) -> None:
-    """Refresh a helicopter's whole day, keeping one empty route on each side of every sortie."""
-    stride, slots = data.stride, len(state.route)
-    first = 1 + (route - 1) % stride
-    packed, last, spaced = first, first, True
-    for slot in range(first, state.tally[0].horizon, stride):
-        if state.route[slot].kind or state.route[slot].size:
-            last = slot
-    for slot in range(first, last + 1, stride):
-        spaced &= (state.route[slot].size > 0) == ((slot - first) // stride % 2 == 1)
-    if not spaced or state.route[last].size:
-        for slot in range(first, last + 1, stride):
-            if state.route[slot].size:
-                if slot != packed:
-                    swap_tails(data, state, state.route[packed].start, state.route[slot].start)
-                packed += stride
-        sorties = (packed - first) // stride
-        for sortie in range(sorties - 1, -1, -1):
-            slot = first + sortie * stride
-            swap_tails(
-                data,
-                state,
-                state.route[slot + (sortie + 1) * stride].start,
-                state.route[slot].start,
-            )
-        in_use = first + 2 * sorties * stride
-        last = max(last, in_use)
-    else:
-        in_use = last
-    # Two routes stay in reserve for the next respacing; without them no further sortie opens.
-    may_grow, kind = in_use + 2 * stride < slots, state.route[first].kind
-    clock = data.need[state.route[first].start].opens
-    for slot in range(first, last + 1, stride):
-        sortie = state.route[slot]
-        sortie.kind = kind if slot <= in_use else 0
-        start = state.stop[sortie.start]
-        start.earliest, start.leave = clock, clock + data.need[sortie.start].service
-        sweep_forward(data, state, sortie.start)
-        clock = state.stop[sortie.end].earliest
-        if not may_grow and not sortie.size:
-            sortie.room = -1.0
-    clock = data.need[state.route[first].end].closes
-    for slot in range(last, first - 1, -stride):
-        state.stop[state.route[slot].end].latest = clock
-        sweep_backward(data, state, state.route[slot].end, True)
-        clock = state.stop[state.route[slot].start].latest
+def refresh(data: Data, state: State, route: int) -> None:
+    """Bring a route's times and loads up to date after any change."""
+    sweep_forward(data, state, state.route[route].start)
+    sweep_backward(data, state, state.route[route].end, True)
 
 
 @inner
-def refresh(data: Data, state: State, route: int) -> None:
-    """Bring a route's times and loads up to date after any change."""
-    if data.stride:
-        _reschedule(data, state, route)
-    else:
-        sweep_forward(data, state, state.route[route].start)
-        sweep_backward(data, state, state.route[route].end, True)
+def refresh_touched(data: Data, state: State) -> None:
+    for place in range(state.tally[0].touched):
+        refresh(data, state, state.touched[place])
 
 
 @inline
 def refresh_around(data: Data, state: State, need: int) -> None:
     """`refresh` for a sound route in which only this stop is new or changed."""
     stop = state.stop[need]
-    if data.stride:
-        _reschedule(data, state, stop.route)
-    else:
-        sweep_forward(data, state, stop.previous)
-        sweep_backward(data, state, stop.next, False)
+    sweep_forward(data, state, stop.previous)
+    sweep_backward(data, state, stop.next, False)
 
 
 @inline
@@ -274,6 +207,13 @@ def broken_rule(state: State, route: int) -> int:
         return CAPACITY
     if flight.seated > flight.seats:
         return SEATS
-    if flight.pickup_room < -MARGIN:
-        return HALF_LOAD
-    return RANGE if flight.length > flight.range + MARGIN else FINE
+    return HALF_LOAD if flight.pickup_room < -MARGIN else FINE
+
+
+@inline
+def is_sound(state: State) -> bool:
+    """Whether no route breaks a rule."""
+    route = 1
+    while route < state.tally[0].horizon and broken_rule(state, route) == FINE:
+        route += 1
+    return bool(route >= state.tally[0].horizon)

@@ -22,9 +22,7 @@ def detour(data: Data, state: State, need: int, after: int) -> float:
 def start_behind(data: Data, state: State, need: int, after: int) -> float:
     """When service for `need` could start behind the stop `after`."""
     wanted, here = data.need[need], state.stop[after]
-    flight = data.inbound[wanted.site, here.site] * state.route[here.route].pace
-    shared_landing = data.stride and here.site == wanted.site
-    return float(max(here.earliest if shared_landing else here.leave + flight, wanted.opens))
+    return float(max(here.leave + data.inbound[wanted.site, here.site], wanted.opens))
 
 
 @inline
@@ -32,18 +30,15 @@ def lateness(data: Data, state: State, need: int, after: int, before: int) -> tu
     """How late `need` would be between two stops of one route, and how late the stops behind it."""
     wanted, there = data.need[need], state.stop[before]
     start = start_behind(data, state, need, after)
-    flight = data.distance[wanted.site, there.site] * state.route[state.stop[after].route].pace
-    shared_landing = data.stride and there.site == wanted.site
-    onward = start if shared_landing else start + wanted.service + flight
+    onward = start + wanted.service + data.distance[wanted.site, there.site]
     return start - wanted.closes, onward - there.latest
 
 
 @inline
 def _pickup_excess(state: State, after: int, boards: int) -> tuple[float, float]:
     route = state.route[state.stop[after].route]
-    return float(route.seated + boards - route.seats), route.load - state.stop[
-        after
-    ].delivered - route.pickup_limit
+    on_board = route.load - state.stop[after].delivered
+    return float(route.seated + boards - route.seats), on_board - route.pickup_limit
 
 
 @inline
@@ -56,21 +51,14 @@ def _excesses(data: Data, state: State, need: int, after: int, boards: int) -> t
     if data.pickups:
         # These supplies are still on board at every earlier pickup.
         half_load = max(half_load, min(float(here.seated), supplies - max(route.pickup_room, 0.0)))
-    beyond_range = (
-        route.length + detour(data, state, need, after) - route.range if data.stride else 0.0
-    )
-    return late, others_late, supplies - route.room, seats, half_load, beyond_range
+    return late, others_late, supplies - route.room, seats, half_load
 
 
 @inline
 def excess(data: Data, state: State, need: int, after: int, boards: int) -> float:
     """Zero if `need` may have a stop behind `after`, with `boards` boarding; otherwise positive."""
-    late, others_late, load, seats, half_load, beyond_range = _excesses(
-        data, state, need, after, boards
-    )
-    return max(
-        max(max(late, others_late), load), max(max(seats, half_load), max(beyond_range, 0.0))
-    )
+    late, others_late, load, seats, half_load = _excesses(data, state, need, after, boards)
+    return max(max(max(late, others_late), load), max(max(seats, half_load), 0.0))
 
 
 @inline

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from hvrp.kernels.jit import inline, inner
 from hvrp.kernels.layout import Data, State
 from hvrp.kernels.rules import excess
@@ -35,8 +33,6 @@ class Probe(NamedTuple):
 @inline
 def _probe(data: Data, state: State, need: int, boards: int, overlooked: int) -> Probe:
     wanted = data.need[need]
-    # The sieve takes distance for time, so it must let all times pass where speeds differ.
-    closes, service = (np.inf, -np.inf) if data.stride else (wanted.closes, wanted.service)
     rows = data.inbound[wanted.site], data.distance[wanted.site]
     return Probe(
         rows[0],
@@ -44,8 +40,8 @@ def _probe(data: Data, state: State, need: int, boards: int, overlooked: int) ->
         state.stop,
         state.route,
         wanted.opens,
-        closes,
-        service,
+        wanted.closes,
+        wanted.service,
         wanted.supplies,
         need,
         boards,
@@ -83,13 +79,8 @@ def _weigh(data: Data, state: State, probe: Probe, after: int, best: Position) -
 
 
 @inline
-def _has_room(data: Data, probe: Probe, kinds: int, route: int) -> bool:
+def _has_room(probe: Probe, kinds: int, route: int) -> bool:
     flight = probe.route[route]
-    if data.stride and (
-        probe.stop[flight.start].earliest > data.need[probe.need].closes
-        or probe.stop[flight.end].latest < probe.opens
-    ):
-        return False  # a sortie at another time of day
     return bool(
         (probe.supplies <= flight.room)
         & (flight.kind & kinds != 0)
@@ -105,7 +96,7 @@ def scan_all(
     probe = _probe(data, state, need, boards, overlooked)
     kinds, closes = data.need[need].kinds, data.need[need].closes
     for route in range(1, state.tally[0].horizon):
-        if _has_room(data, probe, kinds, route):
+        if _has_room(probe, kinds, route):
             after, end = probe.route[route].start, probe.route[route].end
             while after != end and probe.stop[after].earliest <= closes:
                 best = _weigh(data, state, probe, after, best)
@@ -135,7 +126,7 @@ def scan_nearby(
         best = _weigh(data, state, probe, other, best)
         best = _weigh(data, state, probe, probe.stop[other].previous, best)
     for route in range(1, state.tally[0].horizon):
-        if _has_room(data, probe, kinds, route):
+        if _has_room(probe, kinds, route):
             best = _weigh(data, state, probe, probe.route[route].start, best)
             best = _weigh(data, state, probe, probe.stop[probe.route[route].end].previous, best)
     return best

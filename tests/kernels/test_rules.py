@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given, settings
 
 import hvrp
-from hvrp.kernels import iga_operators, layout, moves, rules, scan
 from hvrp.encoding.encoding import Encoding
+from hvrp.kernels import iga_operators, layout, moves, rules, scan, undo
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.jit import kernel
 from hvrp.kernels.rng import new_rng
 from tests.makers import broken_rules, line_instance, random_instance, route, seeds
 
-NAMES = [None, "window", "window", "capacity", "seats", "half load", "range"]
+NAMES = [None, "window", "window", "capacity", "seats", "half load"]
 
 
 def callable_from_python(function):
@@ -22,13 +22,13 @@ def callable_from_python(function):
 
 
 _refusal, _scan_all = map(callable_from_python, (rules.refusal, scan.scan_all))
-_change, _attempt, _commit = map(callable_from_python, (moves.change, moves.attempt, moves.commit))
+_change, _attempt, _commit = map(callable_from_python, (moves.change, moves.attempt, undo.commit))
 
 
 def loaded(instance, routes):
     encoding = Encoding(instance)
     state = encoding.new_state()
-    decode(encoding.data, state, encoding.genes_of(hvrp.make_plan(instance, routes)))
+    decode(encoding.data, state, encoding.genes_of(routes))
     return encoding, state
 
 
@@ -57,9 +57,9 @@ def test_every_insertion_verdict_is_the_checkers(seed):
     waiting = sorted(set(range(encoding.needs)).difference(*flights.values()))
     decode(data, state, encoding.genes(flights, waiting))
     for need in waiting:
-        boards, cheapest = int(data.need[need]["casualties"]), np.inf
+        boards, cheapest = int(data.need[need].casualties), np.inf
         for number in range(1, state.tally["horizon"][0]):
-            if not state.route["kind"][number] & data.need[need]["kinds"]:
+            if not state.route["kind"][number] & data.need[need].kinds:
                 continue
             needs, kind = flights.get(number, []), encoding.kind_of(number)
             stops = [n for n in needs if state.stop["route"][n]]

@@ -1,0 +1,42 @@
+"""Trying a change. A state has a twin that holds the accepted plan, to commit to or undo from."""
+
+from __future__ import annotations
+
+from hvrp.kernels.jit import inline, inner, wide
+from hvrp.kernels.layout import Data, State
+from hvrp.kernels.routes import has_rider
+
+
+@inner
+def _copy_touched(data: Data, state: State, source: State, target: State) -> None:
+    """Copy the routes that `state` has touched, and forget that it did."""
+    for place in range(state.tally[0].touched):
+        route = state.touched[place]
+        state.route[route].touched = 0
+        target.route[route] = source.route[route]
+        need, end = wide(source.route[route].start), source.route[route].end
+        while need != end:
+            target.stop[need] = source.stop[need]
+            if has_rider(data, source, need):
+                target.stop[data.need[need].partner] = source.stop[data.need[need].partner]
+            need = source.stop[need].next
+        target.stop[end] = source.stop[end]
+    for place in range(source.tally[0].waiting):
+        need = target.waiting[place] = source.waiting[place]
+        target.stop[need] = source.stop[need]
+    for tier in range(len(source.missing)):
+        target.missing[tier] = source.missing[tier]
+    state.tally[0].touched = 0
+    target.tally[0] = source.tally[0]
+
+
+@inline
+def commit(data: Data, state: State, twin: State) -> None:
+    """Make `twin` equal `state` again, after a change that is to stay."""
+    _copy_touched(data, state, state, twin)
+
+
+@inline
+def undo(data: Data, state: State, twin: State) -> None:
+    """Make `state` equal `twin` again."""
+    _copy_touched(data, state, twin, state)
