@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from hvrp.model.instance import Instance
-from hvrp.model.plan import Plan, Route
+from hvrp.model.plan import Plan, Route, Stop
 from hvrp.model.problem import TOLERANCE, Problem, casualties_in_words, counted, number
-from hvrp.planner.model.scenario import Scenario
-from hvrp.model.timetable import aircraft_of, fly, unknowns
+from hvrp.model.rules import exceeds, may_pick_up
+from hvrp.model.timetable import unknowns
 
 DISTANCE_TOLERANCE = 0.01
-STATED_TIME_TOLERANCE = 1.0  # minutes, as people write times without seconds
 
 
 @dataclass(frozen=True)
@@ -27,103 +27,68 @@ class Fault:
         return f"{self.rule}: {self.message}"
 
 
-def check(problem: Problem, plan: Plan, rounding: str | None = None) -> list[Fault]:
-    """The rules that a plan breaks; empty when it is valid.
+class Breach(NamedTuple):
+    """A rule that one route breaks, and at which of its stops, if at one."""
 
-    A need that the plan lists as unserved breaks no rule. `rounding` defaults to the plan's.
-    """
-    rounding = rounding or plan.rounding
-    if isinstance(problem, Instance) and rounding != problem.rounding:
-        problem = problem.replace(rounding=rounding)
+    rule: str
+    message: str
+    stop: Stop | None = None
+
+
+def check(instance: Instance, plan: Plan, rounding: str | None = None) -> list[Fault]:
+    """The rules that a plan breaks; empty when it is valid. `rounding` defaults to the plan's."""
+    instance = instance.with_rounding(rounding or plan.rounding)
     routes = [route for route in plan.routes if route.stops]
-    if faults := [Fault("unknown", cause) for cause in _unknowns(problem, plan, routes)]:
+    if faults := unknown_faults(instance, plan, routes):
         return faults
-    flown = list(fly(problem, routes, keep_times=True))
-    for position, (stated, route) in enumerate(zip(routes, flown, strict=True), 1):
-        broken = list(_route_faults(problem, route))
-        if isinstance(problem, Scenario):
-            broken += _sortie_faults(problem, stated, route)
+    flown = instance.timetable(routes)
+    for position, route in enumerate(flown, 1):
         who = f"route {position} ({route.helicopter})"
-        faults += [Fault(rule, f"{who} {message}") for rule, message in broken]
-    if isinstance(problem, Instance):
-        faults += _visit_faults(problem, plan, flown)
-    faults += _need_faults(problem, plan, flown)
-    distance = sum(route.distance or 0.0 for route in flown)
-    if not abs(distance - plan.distance) <= DISTANCE_TOLERANCE:
-        message = (
-            f"the plan states {number(plan.distance)}, but its routes add up to {distance:.2f}"
-        )
-        faults.append(Fault("distance", message))
-    return faults
+        faults += [Fault(b.rule, f"{who} {b.message}") for b in breaches(instance, route)]
+    return [*faults, *_visit_faults(instance, plan, flown), *total_faults(instance, plan, flown)]
 
 
-def _unknowns(problem: Problem, plan: Plan, routes: list[Route]) -> Iterator[str]:
-    yield from unknowns(problem, routes)
+def unknown_faults(problem: Problem, plan: Plan, routes: list[Route]) -> list[Fault]:
+    causes = list(unknowns(problem, routes))
     for left in plan.unserved:
         if not 1 <= left.site <= problem.sites or left.need not in ("supplies", "casualties"):
-            yield f"the unserved {left.need} of site {left.site} do not exist"
+            causes.append(f"the unserved {left.need} of site {left.site} do not exist")
+    return [Fault("unknown", cause) for cause in causes]
 
 
-def _late(problem: Problem, time: float, site: int) -> str:
-    closes = problem.windows[site, 1]
-    reached, limit = problem.clock(time), problem.clock(closes)
-    if reached == limit:
-        reached += f" (late by {time - closes:.2g})"
-    return f"reaches {problem.label(site)} at {reached}, after its window closes at {limit}"
+def window_breaches(
+    problem: Problem, time: float, site: int, stop: Stop | None = None
+) -> Iterator[Breach]:
+    if exceeds(time, closes := problem.windows[site, 1]):
+        reached, limit = problem.clock(time), problem.clock(closes)
+        if reached == limit:
+            reached += f" (late by {time - closes:.2g})"
+        late = f"reaches {problem.label(site)} at {reached}, after its window closes at {limit}"
+        yield Breach("window", late, stop)
 
 
-def _route_faults(problem: Problem, route: Route) -> Iterator[tuple[str, str]]:
-    aircraft = aircraft_of(problem, route)
-    if route.supplies > aircraft.payload + TOLERANCE:
-        carried, most = number(route.supplies, 6), number(aircraft.payload, 6)
-        yield "capacity", f"carries {carried} of supplies, but its capacity is {most}"
-    if route.casualties > aircraft.seats:
+def load_breaches(problem: Problem, route: Route) -> Iterator[Breach]:
+    """Capacity, seats and the half-load rule, on a route whose loads are worked out."""
+    aircraft, loaded = problem.aircraft_of(route), max(route.supplies, route.loaded or 0.0)
+    if exceeds(loaded, aircraft.payload):
+        carried, most = number(loaded, 6), number(aircraft.payload, 6)
+        yield Breach("capacity", f"carries {carried} of supplies, but its capacity is {most}")
+    if (seated := max((stop.seated or 0 for stop in route.stops), default=0)) > aircraft.seats:
         seats = counted(aircraft.seats, "seat")
-        yield "seats", f"takes {casualties_in_words(route.casualties)}, but has {seats}"
-    if (route.distance or 0.0) > aircraft.range + TOLERANCE:
-        yield (
-            "range",
-            f"flies {route.distance:.2f} km, but its range is {number(aircraft.range)} km",
-        )
-    limit = problem.pickup_below * aircraft.payload
+        yield Breach("seats", f"takes {casualties_in_words(seated)}, but has {seats}")
     for stop in route.stops:
-        assert stop.start is not None and stop.load is not None
-        if stop.start > problem.windows[stop.site, 1] + TOLERANCE:
-            yield "window", _late(problem, stop.start, stop.site)
-        if stop.casualties and aircraft.kind == "transport" and stop.load > limit - TOLERANCE:
-            where = f"picks up at {problem.label(stop.site)} with {number(stop.load)} on board"
-            yield "half load", f"{where}, which is not below {number(limit)}"
-    if route.landing is not None and route.landing > problem.windows[0, 1] + TOLERANCE:
-        yield "window", _late(problem, route.landing, 0)
+        if stop.casualties and not may_pick_up(aircraft, stop.load or 0.0, problem.pickup_below):
+            where = f"picks up at {problem.label(stop.site)} with {number(stop.load or 0)} on board"
+            limit = number(problem.pickup_below * aircraft.payload)
+            yield Breach("half load", f"{where}, which is not below {limit}", stop)
 
 
-def _sortie_faults(scenario: Scenario, stated: Route, flown: Route) -> Iterator[tuple[str, str]]:
-    """What only an edited sortie gets wrong: the facts that it states twice."""
-    aircraft = aircraft_of(scenario, stated)
-    if stated.kind != aircraft.kind or stated.type not in (None, aircraft.type):
-        yield "fleet", f"is a {aircraft.kind} helicopter of type {aircraft.type}, not as stated"
-    times = [("take-off", stated.takeoff, flown.takeoff)]
-    for said, stop in zip(stated.stops, flown.stops, strict=True):
-        if said.name not in (None, stop.name):
-            yield "unknown", f"calls site {stop.site} {said.name!r}, but that is {stop.name!r}"
-        if said.supplies < 0 or said.casualties < 0:
-            yield "need", f"has a negative amount at {stop.name}"
-        for event in ("arrival", "start", "departure"):
-            times.append((f"{event} at {stop.name}", getattr(said, event), getattr(stop, event)))
-    for event, written, possible in [*times, ("landing", stated.landing, flown.landing)]:
-        if (
-            written is not None
-            and possible is not None
-            and written < possible - STATED_TIME_TOLERANCE
-        ):
-            yield (
-                "times",
-                (
-                    f"states {scenario.clock(written)} for its {event}, "
-                    f"which cannot be before {scenario.clock(possible)}"
-                ),
-            )
-            break
+def breaches(instance: Instance, route: Route) -> Iterator[Breach]:
+    """What is wrong with one route whose times and loads are worked out."""
+    yield from load_breaches(instance, route)
+    for stop in route.stops:
+        yield from window_breaches(instance, stop.start or 0.0, stop.site, stop)
+    yield from window_breaches(instance, route.landing or 0.0, 0)
 
 
 def _visit_faults(instance: Instance, plan: Plan, routes: list[Route]) -> Iterator[Fault]:
@@ -145,7 +110,8 @@ def _visit_faults(instance: Instance, plan: Plan, routes: list[Route]) -> Iterat
             )
 
 
-def _need_faults(problem: Problem, plan: Plan, routes: list[Route]) -> Iterator[Fault]:
+def total_faults(problem: Problem, plan: Plan, routes: list[Route]) -> Iterator[Fault]:
+    """Whether what is served and what is listed make up each need, and the legs the distance."""
     for need in ("supplies", "casualties"):
         served: defaultdict[int, float] = defaultdict(float)
         listed: defaultdict[int, float] = defaultdict(float)
@@ -162,3 +128,7 @@ def _need_faults(problem: Problem, plan: Plan, routes: list[Route]) -> Iterator[
                     f"{problem.label(site)} has {number(amount, 6)}, but {number(served[site], 6)} "
                     f"are {verb} and {number(listed[site], 6)} listed as unserved",
                 )
+    distance = sum(route.distance or 0.0 for route in routes)
+    if not abs(distance - plan.distance) <= DISTANCE_TOLERANCE:
+        stated = f"the plan states {number(plan.distance)}"
+        yield Fault("distance", f"{stated}, but its routes add up to {distance:.2f}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hvrp.errors import InputError
+from hvrp.model.plan import Route
 from hvrp.model.problem import (
+    KINDS,
     MAX_COUNT,
     MAX_NUMBER,
     MAX_SITES,
@@ -21,8 +24,13 @@ from hvrp.model.problem import (
     frozen,
     number,
 )
+from hvrp.model.timetable import fly
 
-ROUNDINGS = ("exact", "dimacs")
+ROUNDINGS = ("exact", "dimacs", "nearest")
+_STEPS = {
+    "dimacs": (10, 0.0),
+    "nearest": (1, 0.5),
+}  # a leg is floor(scale * length + shift) / scale
 
 
 class FieldError(InputError):
@@ -79,7 +87,9 @@ class Instance(Problem):
         if coordinates is None and matrix is None:
             raise FieldError("an instance needs coordinates or a matrix", "coordinates")
         if rounding not in ROUNDINGS:
-            raise FieldError(f"rounding must be exact or dimacs, not {rounding!r}", "rounding")
+            raise FieldError(
+                f"rounding must be exact, dimacs or nearest, not {rounding!r}", "rounding"
+            )
         if np.ndim(service) == 0:
             service = [0.0] + [_scalar("service", service)] * (size - 1)
         people = _column("casualties", np.zeros(size) if casualties is None else casualties, size)
@@ -111,6 +121,14 @@ class Instance(Problem):
         """A copy with some fields changed, such as `pickup_below=0`."""
         return dataclasses.replace(self, **changes)
 
+    def with_rounding(self, rounding: str | None) -> Instance:
+        return self if rounding in (None, self.rounding) else self.replace(rounding=rounding)
+
+    def equals(self, other: Instance) -> bool:
+        """Whether all fields are the same."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return self is other or all(np.array_equal(mine, theirs) for mine, theirs in pairs)
+
     def first_sites(self, count: int, name: str | None = None) -> Instance:
         """A copy that keeps the centre and the first `count` sites."""
         if not 1 <= count <= self.sites:
@@ -136,7 +154,10 @@ class Instance(Problem):
             return float(self.matrix[origin, target]) if origin != target else 0.0
         assert self.coordinates is not None
         length = math.dist(self.coordinates[origin], self.coordinates[target])
-        return math.floor(10 * length) / 10 if self.rounding == "dimacs" else length
+        if self.rounding == "exact":
+            return length
+        scale, shift = _STEPS[self.rounding]
+        return math.floor(scale * length + shift) / scale
 
     def distances(self) -> Array:
         if self.matrix is not None:
@@ -149,15 +170,34 @@ class Instance(Problem):
         legs = np.empty((len(x), len(x)))
         for origin, row in enumerate(legs):
             np.sqrt((x - x[origin]) ** 2 + (y - y[origin]) ** 2, out=row)
-            if self.rounding == "dimacs":
-                # Off the integer grid the last bit can decide a truncation, so `leg` decides it.
+            if self.rounding != "exact":
+                scale, shift = _STEPS[self.rounding]
+                steps = scale * row + shift
+                # Off the integer grid the last bit can decide a rounding, so `leg` decides it.
                 doubtful: Any = (
-                    [] if on_grid else np.flatnonzero(abs(10 * row - np.rint(10 * row)) < 1e-6)
+                    [] if on_grid else np.flatnonzero(abs(steps - np.rint(steps)) < 1e-6)
                 )
-                row[:] = np.floor(10 * row) / 10
+                row[:] = np.floor(steps) / scale
                 for target in doubtful:
                     row[target] = self.leg(origin, target)
         return legs
+
+    def aircraft_of(self, route: Route) -> Aircraft:
+        return self.fleet[KINDS.index(route.kind)]
+
+    def timetable(self, routes: Iterable[Route]) -> list[Route]:
+        return list(fly(self, [route for route in routes if route.stops]))
+
+    def positions(self) -> Array:
+        """The coordinates; an instance that has only a matrix gets its best flat likeness."""
+        if self.coordinates is not None:
+            return self.coordinates
+        legs = self.distances()
+        squares = ((legs + legs.T) / 2) ** 2
+        centred = squares.mean(0) + squares.mean(1)[:, None] - squares - squares.mean()
+        values, vectors = np.linalg.eigh(centred / 2)
+        widest = [-1, -min(2, len(legs))]
+        return np.asarray(vectors[:, widest] * np.sqrt(np.abs(values[widest])))
 
     def __repr__(self) -> str:
         return (

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hvrp.planner.model.scenario import clock_time
+from hvrp.model.problem import clock_time
+
+Waypoints = tuple[tuple[float, float], ...]  # longitude and latitude
 
 
 @dataclass(frozen=True)
@@ -13,7 +15,7 @@ class Stop:
     """One landing. `hvrp.make_plan` fills in everything after `pickup`.
 
     `supplies` are unloaded and `casualties` taken on here; in a scenario they are decisions.
-    `load` and `seated` are what is on board on leaving.
+    `load` and `seated` are what is on board on leaving. `via` bends the leg that ends here.
     """
 
     site: int
@@ -26,11 +28,16 @@ class Stop:
     departure: float | None = None
     load: float | None = None
     seated: int | None = None
+    via: Waypoints = ()
 
 
 @dataclass(frozen=True)
 class Route:
-    """One flight from the centre and back. Only a scenario's sorties have a `type`."""
+    """One flight from the centre and back. Only a scenario's sorties have a `type`.
+
+    A sortie may also fly between two centres, take off with more `loaded` than it unloads, and
+    bend its last leg `via` waypoints.
+    """
 
     kind: str
     stops: tuple[Stop, ...]
@@ -39,6 +46,12 @@ class Route:
     takeoff: float | None = None
     landing: float | None = None
     distance: float | None = None
+    origin: int = 0
+    destination: int = 0
+    loaded: float | None = None
+    via: Waypoints = ()
+    origin_name: str | None = None
+    destination_name: str | None = None
 
     @property
     def sites(self) -> list[int]:
@@ -74,6 +87,8 @@ class Plan:
     distance: float
     unserved: tuple[Unserved, ...] = ()
     rounding: str = "exact"
+    made_at: float | None = None  # when a day was planned again: what began earlier is history
+    version: int = 1  # one more each time that a day is planned again
 
     def to_frame(self) -> Any:
         """One row per stop, as a pandas DataFrame."""

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from hvrp.model.plan import Route
 
 Array = NDArray[Any]
 
@@ -21,16 +25,13 @@ MAX_COUNT = 100_000  # of casualties at a site, seats, or helicopters
 
 @dataclass(frozen=True)
 class Aircraft:
-    """A type of helicopter. `pace` is the time that one unit of distance takes."""
+    """A type of helicopter."""
 
     type: str
     kind: str
     count: int
     payload: float
     seats: int
-    pace: float = 1.0
-    range: float = math.inf
-    turnaround: float = 0.0
 
 
 class Problem(ABC):
@@ -43,6 +44,9 @@ class Problem(ABC):
     service: Array
     pickup_below: float
     rounding: str
+
+    axis_labels = ("x", "y")
+    time_step: float | None = None  # between the ticks of a time axis, if it has a natural one
 
     @property
     def sites(self) -> int:
@@ -66,6 +70,34 @@ class Problem(ABC):
     def needs_delivery(self, site: int) -> bool:
         """Whether a transport helicopter must call at the site."""
 
+    @abstractmethod
+    def aircraft_of(self, route: Route) -> Aircraft:
+        """The type of helicopter that flies a route."""
+
+    @abstractmethod
+    def timetable(self, routes: Iterable[Route]) -> list[Route]:
+        """The routes with their times and loads worked out."""
+
+    @abstractmethod
+    def positions(self) -> Array:
+        """Where to draw each site."""
+
+    def track(self, route: Route, positions: Array) -> Array:
+        """The line that a route draws."""
+        return np.asarray(positions[[0, *route.sites, 0]])
+
+    def landmarks(self) -> dict[str, list[int]]:
+        """The places that a map marks apart from the sites, by what they are."""
+        return {"centre": [0]}
+
+    def outlines(self) -> list[list[Array]]:
+        """The rings of each area that a map shades as closed to flights."""
+        return []
+
+    def tag(self, site: int) -> str:
+        """How a map names the site."""
+        return str(site)
+
     def label(self, site: int) -> str:
         """How a message names the site."""
         return f"site {site}" if site else "the centre"
@@ -80,6 +112,14 @@ def number(value: float, decimals: int = 2) -> str:
     if 0 < abs(value) < 10**-decimals:
         return f"{value:.2g}"
     return f"{value + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def clock_time(minutes: float, seconds: bool = False) -> str:
+    """HH:MM or HH:MM:SS, rounded down so that a time inside a window stays inside it."""
+    hours, rest = divmod(math.floor(minutes * 60 + 1e-6), 3600)
+    if hours < 0:
+        return f"{hours % 24:02}:{rest // 60:02} ({counted(-(hours // 24), 'day')} before)"
+    return f"{hours:02}:{rest // 60:02}" + (f":{rest % 60:02}" if seconds else "")
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
