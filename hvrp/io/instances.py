@@ -16,19 +16,19 @@ from hvrp.model.instance import Instance
 MAX_MEGABYTES = 2048  # a full matrix of 10,000 sites
 
 
-def load(source: PathLike, rounding: str | None = None) -> Instance:
-    """An instance from a benchmark name (`ac101`), or a Solomon or VRPLIB file.
+class MultiTripFile(InputError):
+    """The file is a day of several sorties for each vehicle, which only the planner reads."""
 
-    `rounding` is "exact" or "dimacs"; by default it is exact, unless the file says otherwise.
-    """
+    def __init__(self, path: str, text: str) -> None:
+        super().__init__(f"{path}: TYPE MTVRPTWR is a day of several sorties, and no instance")
+        self.text = text
+
+
+def load(source: PathLike, rounding: str | None = None) -> Instance:
+    """An instance from a benchmark name (`ac101`), or a Solomon or VRPLIB file."""
     name = os.fspath(source)
     is_file = os.path.exists(name) and not os.path.isdir(name)
-    instance = (None if is_file else benchmark(name)) or _read(name)
-    return (
-        instance.replace(rounding=rounding)
-        if rounding not in (None, instance.rounding)
-        else instance
-    )
+    return ((None if is_file else benchmark(name)) or _read(name)).with_rounding(rounding)
 
 
 def _read(path: str) -> Instance:
@@ -45,9 +45,11 @@ def _read(path: str) -> Instance:
     spreadsheet = (
         f"{path}: this looks like a spreadsheet of sites, which needs a fleet too (--fleet FILE)"
     )
-    if path.lower().endswith(".xlsx"):
+    if path.lower().endswith((".xlsx", ".geojson", ".kml", ".kmz")):
         raise InputError(spreadsheet)
     text = read_text(path, MAX_MEGABYTES)
+    if re.search(r"^\s*TYPE\s*:\s*MTVRPTWR\b", text[:100_000], re.IGNORECASE | re.MULTILINE):
+        raise MultiTripFile(path, text)
     if re.search(
         r"^\s*(\w+_SECTION|(NAME|TYPE|DIMENSION)\s*:)", text[:100_000], re.IGNORECASE | re.MULTILINE
     ):

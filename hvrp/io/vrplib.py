@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from hvrp.model.instance import FieldError, Instance, refuse_size
 from hvrp.model.problem import Array
 
 FORMAT = "hvrp-instance/1"
+FORMAT_WITH_ROUNDING = "hvrp-instance/2"  # adds the key ROUNDING; written only where that is needed
+_FORMATS = (FORMAT, FORMAT_WITH_ROUNDING)
 
 _NUMBERS = {
     "CAPACITY": "capacity",
@@ -33,7 +36,7 @@ _COLUMNS = {
     "SERVICE_TIME": ("service", "service time"),
 }
 _KEYS = {*_NUMBERS, "NAME", "COMMENT", "TYPE", "DIMENSION", "SCALE", "EDGE_WEIGHT_TYPE"}
-_KEYS |= {"EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
+_KEYS |= {"EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "ROUNDING"}
 _SECTIONS = {*_COLUMNS, "EDGE_WEIGHT", "DEPOT", "DISPLAY_DATA"}
 _TYPES = ("HVRPTW", "VRPTW", "CVRPTW", "CVRP", "ACVRP", "VRP")
 _METRICS = ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT")
@@ -43,17 +46,32 @@ _TRIANGLES = {
     "UPPER_ROW": (np.triu_indices, 1),
     "UPPER_DIAG_ROW": (np.triu_indices, 0),
 }
+# What other dialects can ask for, by the key or the section that asks.
 _LACKING = {
     "BACKHAUL": "backhauls",
+    "LINEHAUL": "backhauls",
     "DISTANCE": "a limit on route length",
+    "VEHICLES_MAX_DISTANCE": "a limit on route length",
+    "VEHICLES_MAX_DURATION": "a limit on route duration",
     "PRIZE": "prizes",
-    "RELEASE": "release times",
-    "PICKUP_AND": "paired pickups and deliveries",
+    "RELEASE_TIME": "release times outside TYPE MTVRPTWR",
+    "PICKUP_AND_DELIVERY": "paired pickups and deliveries",
+    "CAPACITY": "vehicles of different capacities",
+    "CAPACITIES": "vehicles of different capacities",
+    "VEHICLES_UNIT_DISTANCE_COST": "vehicles with different costs per distance",
+    "VARIABLE_COSTS": "vehicles with different costs per distance",
+    "VEHICLES_FIXED_COST": "a fixed cost per vehicle",
+    "FIXED_COSTS": "a fixed cost per vehicle",
+    "VEHICLES_DEPOT": "a depot for each vehicle",
+    "VEHICLES_ALLOWED_CLIENTS": "sites that only some vehicles may serve",
+    "VEHICLES_RELOAD_DEPOT": "reloading outside TYPE MTVRPTWR",
+    "VEHICLES_MAX_RELOADS": "a limit on reloads",
+    "MUTUALLY_EXCLUSIVE_GROUP": "groups of sites of which one is served",
 }
 
 
 @dataclass
-class _File:
+class File:
     """The keys and sections of a file, each with the lines that gave it."""
 
     last: Line
@@ -91,8 +109,9 @@ class _File:
         return int(size)
 
 
-def _split(text: str, path: str) -> _File:
-    file, rows = _File(Line(path, 1, "")), None
+def split(text: str, path: str, kind: str = "", more: Collection[str] = ()) -> File:
+    """The keys and sections. A dialect names its TYPE as `kind`, and has `more` sections."""
+    file, rows = File(Line(path, 1, "")), None
     for line in lines_of(text, path):
         file.last = line
         word, colon, value = (part.strip() for part in line.text[:1000].partition(":"))
@@ -100,24 +119,26 @@ def _split(text: str, path: str) -> _File:
         if word == "EOF":
             return file
         if word.endswith("_SECTION"):
-            rows = _claim(line, word.removesuffix("_SECTION"), _SECTIONS, file.sections, [])
+            rows = _claim(
+                line, word.removesuffix("_SECTION"), {*_SECTIONS, *more}, file.sections, []
+            )
         elif colon and re.fullmatch(r"[A-Z]\w*", word):
             if not (word == "COMMENT" and word in file.keys):
                 _claim(line, word, _KEYS, file.keys, value.strip('"'))
             if word == "TYPE":
-                file.choice("TYPE", _TYPES, "")
+                file.choice("TYPE", (kind,) if kind else _TYPES, "")
             if word == "DIMENSION":
                 _ = file.size
-            if word == "COMMENT" and value.startswith("hvrp-instance/") and value != FORMAT:
+            if word == "COMMENT" and value.startswith("hvrp-instance/") and value not in _FORMATS:
                 raise line.error(
-                    f"format {value} is newer than this version of hvrp reads ({FORMAT})"
+                    f"format {value} is newer than this version of hvrp reads ({_FORMATS[-1]})"
                 )
             rows = None
         elif rows is not None:
             rows.append(line)
         elif file.keys:
             raise line.error(f"expected a key or a section, found {line.text[:30]!r}")
-    ours = file.keys.get("COMMENT", (None, ""))[1] == FORMAT
+    ours = file.keys.get("COMMENT", (None, ""))[1] in _FORMATS
     # Without EOF, only the depot list's -1 shows that nothing was cut off.
     if file.last.text != "-1" and (
         ours or not text.endswith("\n") or "TIME_WINDOW" not in file.sections
@@ -129,7 +150,7 @@ def _split(text: str, path: str) -> _File:
 def _claim(line: Line, name: str, known: set[str], seen: dict[str, Any], content: Any) -> Any:
     if name not in known:
         shown = line.text.partition(":")[0].strip()[:40]
-        if feature := next((words for key, words in _LACKING.items() if key in name), None):
+        if feature := _LACKING.get(name):
             raise line.error(f"{shown} asks for {feature}, which the model lacks")
         hint = suggestion(name, [word.lower() for word in known])
         raise line.error(f"{shown} is not part of the model{hint}")
@@ -139,7 +160,7 @@ def _claim(line: Line, name: str, known: set[str], seen: dict[str, Any], content
     return content
 
 
-def _table(file: _File, section: str, names: list[str]) -> tuple[Array, list[Line]]:
+def node_table(file: File, section: str, names: list[str]) -> tuple[Array, list[Line]]:
     size, rows = file.size, file.rows(section)
     table, places = np.zeros((size, len(names))), dict[int, Line]()
     for line in rows:
@@ -155,11 +176,9 @@ def _table(file: _File, section: str, names: list[str]) -> tuple[Array, list[Lin
     return table[:, 0] if len(names) == 1 else table, [places[node] for node in sorted(places)]
 
 
-def _matrix(file: _File) -> Array:
-    size, shape = (
-        file.size,
-        file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES), "FULL_MATRIX"),
-    )
+def _matrix(file: File) -> Array:
+    size = file.size
+    shape = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES), "FULL_MATRIX")
     triangle, offset = _TRIANGLES.get(shape, (None, 0))
     values = np.empty(size * (size + 1 - 2 * abs(offset)) // 2 if triangle else size * size)
     filled, rows = 0, file.rows("EDGE_WEIGHT")
@@ -186,7 +205,7 @@ def _matrix(file: _File) -> Array:
     return np.asarray(np.maximum(matrix, matrix.T))
 
 
-def _check_depot(file: _File) -> None:
+def _check_depot(file: File) -> None:
     rows = file.sections.get("DEPOT", (None, []))[1]
     depots = [(line, word) for line in rows for word in line.text.split() if line.value(word) != -1]
     if len(depots) > 1:
@@ -196,9 +215,13 @@ def _check_depot(file: _File) -> None:
 
 
 def parse_vrplib(text: str, path: str) -> Instance:
-    file = _split(text, path)
+    file = split(text, path)
+    return instance_of(file, file.choice("TYPE", _TYPES, "VRP"))
+
+
+def instance_of(file: File, kind: str) -> Instance:
     _check_depot(file)
-    kind = file.choice("TYPE", _TYPES, "VRP")
+    path = file.last.path
     metric = file.choice(
         "EDGE_WEIGHT_TYPE", _METRICS, "EXPLICIT" if "EDGE_WEIGHT" in file.sections else "EUC_2D"
     )
@@ -219,9 +242,10 @@ def parse_vrplib(text: str, path: str) -> Instance:
             fields[name], places[name] = file.number(key), file.keys[key][0]
     for section, (name, *columns) in _COLUMNS.items():
         if section in file.sections or required.get(section):
-            fields[name], places[name] = _table(file, section, columns)
+            fields[name], places[name] = node_table(file, section, columns)
     if metric == "EXPLICIT":
         fields["matrix"] = _matrix(file)
+    fields["rounding"] = file.choice("ROUNDING", ("EXACT", "DIMACS", "NEAREST"), "EXACT").lower()
     instance = build(fields, places, file.last)
     if metric not in ("FLOOR_2D", "CEIL_2D"):
         return instance
@@ -243,7 +267,9 @@ def format_vrplib(instance: Instance) -> str:
     helicopters = bool(
         instance.casualties.any() or instance.rescue_vehicles or instance.transport_seats
     )
-    lines = [f"NAME : {' '.join(instance.name.split())}", f"COMMENT : {FORMAT}"]
+    nearest = instance.rounding == "nearest" and instance.matrix is None
+    version = FORMAT_WITH_ROUNDING if nearest else FORMAT
+    lines = [f"NAME : {' '.join(instance.name.split())}", f"COMMENT : {version}"]
     lines += [f"TYPE : {'HVRPTW' if helicopters else 'VRPTW'}", f"DIMENSION : {instance.sites + 1}"]
     for key, name in list(_NUMBERS.items())[: -1 if helicopters else 2]:
         lines.append(f"{key} : {_spell(getattr(instance, name))}")
@@ -257,7 +283,7 @@ def format_vrplib(instance: Instance) -> str:
     elif instance.rounding == "dimacs":
         lines += ["SCALE : 10", "EDGE_WEIGHT_TYPE : FLOOR_2D"]
     else:
-        lines.append("EDGE_WEIGHT_TYPE : EUC_2D")
+        lines += ["ROUNDING : NEAREST"] * nearest + ["EDGE_WEIGHT_TYPE : EUC_2D"]
     for section, (name, *_) in _COLUMNS.items():
         values = getattr(instance, name)
         if values is not None and (helicopters or name != "casualties"):

@@ -97,7 +97,7 @@ def test_files_as_people_save_them(read, text, saved):
         (VRPLIB.replace("1\n-1", "1\n2\n-1"), "several depots"),
         (VRPLIB.replace("CASUALTY_", "BACKHAUL_"), "backhauls"),
         (VRPLIB.replace("HVRPTW", "PDPTW"), "TYPE PDPTW is not supported"),
-        (VRPLIB.replace("instance/1", "instance/2"), "newer than this version"),
+        (VRPLIB.replace("instance/1", "instance/3"), "newer than this version"),
         (b"\x89PNG\0\0\1\2" * 9, "not text"),
     ],
 )
@@ -151,4 +151,32 @@ def test_export_reads_back_here_and_in_vrplib(tmp_path, seed):
     assert (
         vrplib.read_instance(path, compute_edge_weights=False)["casualty"].tolist()
         == instance.casualties.tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    ("section", "cause"),
+    [
+        ("CAPACITY", "different capacities"),
+        ("VEHICLES_UNIT_DISTANCE_COST", "different costs per distance"),
+        ("VEHICLES_MAX_DISTANCE", "a limit on route length"),
+    ],
+)
+def test_a_refused_section_is_named_for_what_it_asks(tmp_path, section, cause):
+    text = (
+        (SAMPLES / "instance-1.vrp")
+        .read_text()
+        .replace("DEPOT_SECTION", f"{section}_SECTION\n1 5\nDEPOT_SECTION")
+    )
+    (path := tmp_path / "i.vrp").write_text(text)
+    with pytest.raises(hvrp.InputError, match=f"{section}_SECTION asks for .*{cause}"):
+        hvrp.load(path)
+
+
+def test_the_frozen_sample_of_format_2():
+    instance = hvrp.load(SAMPLES / "instance-2.vrp")
+    assert (instance.rounding, instance.distances()[0].tolist(), instance.leg(1, 2)) == (
+        "nearest",
+        [0, 5, 1, 5],
+        4,
     )
