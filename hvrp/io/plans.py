@@ -1,28 +1,25 @@
-"""Plans as JSON and as CVRPLIB's `.sol`, and the choice of writer by file ending."""
+"""Plans as JSON. An instance's times are numbers, and those of a day's sorties are clock times."""
 
 from __future__ import annotations
 
 import json
 import math
 import re
-from pathlib import Path
 from typing import Any
 
 from hvrp.errors import InputError
-from hvrp.planner.tables.cells import CellError, parse_clock
-from hvrp.io.lines import lines_of
-from hvrp.planner.output.schedule import SCHEDULE_WRITERS
-from hvrp.io.text import PathLike, read_text, write_text
-from hvrp.model.instance import ROUNDINGS, Instance
-from hvrp.model.plan import Plan, Route, Stop, Unserved
-from hvrp.model.problem import Problem
-from hvrp.planner.model.scenario import Scenario, clock_time
-from hvrp.model.timetable import make_plan, unknowns
+from hvrp.io.clock import CellError, parse_clock
+from hvrp.model.instance import ROUNDINGS
+from hvrp.model.plan import Plan, Route, Stop, Unserved, Waypoints
+from hvrp.model.problem import clock_time
 
-FORMAT = "hvrp-plan/1"
-MAX_MEGABYTES = 100
+FORMATS = ("hvrp-plan/1", "hvrp-plan/2")
+LAST_MINUTE = 48 * 60
 
-_TIMES = ("takeoff", "landing", "arrival", "start", "departure")
+_TIMES = ("takeoff", "landing", "arrival", "start", "departure", "made_at")
+_KEYS = {"origin": "from", "destination": "to"}
+_KEYS |= {"origin_name": "from_name", "destination_name": "to_name"}
+_UNSAID = {"origin": 0, "destination": 0, "via": (), "version": 1}
 _REQUIRED: Any = object()
 _TYPE_NAMES = {
     str: "text",
@@ -33,26 +30,36 @@ _TYPE_NAMES = {
 }
 
 
-def plan_to_json(plan: Plan) -> dict[str, Any]:
-    def fields(record: Any, sortie: bool) -> dict[str, Any]:
-        known = {key: value for key, value in vars(record).items() if value is not None}
-        return known | {
-            key: clock_time(known[key], True) for key in _TIMES if sortie and key in known
-        }
-
-    routes = []
+def format_of(plan: Plan) -> str:
+    """The first format that can hold the plan, so that older programs read what they can."""
+    beyond = plan.rounding not in ("exact", "dimacs") or plan.made_at is not None
     for route in plan.routes:
-        head = {
-            key: value for key, value in fields(route, bool(route.type)).items() if key != "stops"
-        }
-        routes.append(head | {"stops": [fields(stop, bool(route.type)) for stop in route.stops]})
-    head = {
-        "format": FORMAT,
-        "instance": plan.instance,
-        "rounding": plan.rounding,
-        "distance": plan.distance,
+        beyond |= bool(route.origin or route.destination or route.via or route.loaded is not None)
+        if route.type:
+            beyond |= not route.stops or (route.landing or 0) >= 24 * 60 + 1 / 60
+            beyond |= any(s.via or not (s.supplies or s.casualties) for s in route.stops)
+    return FORMATS[beyond]
+
+
+def _fields(record: Any, clocks: bool) -> dict[str, Any]:
+    return {
+        _KEYS.get(key, key): clock_time(value, True) if clocks and key in _TIMES else value
+        for key, value in vars(record).items()
+        if value is not None
+        and value != _UNSAID.get(key)
+        and key not in ("stops", "routes", "unserved")
     }
-    return head | {"routes": routes, "unserved": [fields(left, False) for left in plan.unserved]}
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    routes = [
+        _fields(route, bool(route.type))
+        | {"stops": [_fields(s, bool(route.type)) for s in route.stops]}
+        for route in plan.routes
+    ]
+    head = {"format": format_of(plan), "instance": plan.instance, "rounding": plan.rounding}
+    unserved = [_fields(left, False) for left in plan.unserved]
+    return head | _fields(plan, True) | {"routes": routes, "unserved": unserved}
 
 
 class _Record:
@@ -63,10 +70,8 @@ class _Record:
             raise InputError(
                 f"{place}: expected an object in braces, found {json.dumps(content)[:30]}"
             )
-        self.content, self.place = (
-            {key.strip().lower(): value for key, value in content.items()},
-            place,
-        )
+        self.content = {key.strip().lower(): value for key, value in content.items()}
+        self.place = place
 
     def get(self, key: str, kind: type, default: Any = _REQUIRED) -> Any:
         value = self.content.get(key)
@@ -87,10 +92,25 @@ class _Record:
     def time(self, key: str) -> float | None:
         if not isinstance(value := self.content.get(key), str):
             return self.get(key, float, None)
+        if long := re.fullmatch(r"([0-9]{2,9}):([0-5][0-9]):([0-5][0-9])", value):
+            return int(long[1]) * 60 + int(long[2]) + int(long[3]) / 60
         try:
-            return parse_clock(value)
+            return parse_clock(value, LAST_MINUTE)
         except CellError as error:
             raise InputError(f'{self.place}: "{key}": {error}') from None
+
+    def waypoints(self) -> Waypoints:
+        points = self.get("via", list, [])
+        for point in points:
+            numbers = isinstance(point, list) and all(
+                type(value) in (int, float) for value in point
+            )
+            if not (numbers and len(point) == 2 and abs(point[0]) <= 360 and abs(point[1]) <= 90):
+                wrong = json.dumps(point)[:30]
+                raise InputError(
+                    f'{self.place}: "via" must hold [longitude, latitude], not {wrong}'
+                )
+        return tuple((float(x), float(y)) for x, y in points)
 
     def records(self, key: str, name: str, default: Any = _REQUIRED) -> list[_Record]:
         return [
@@ -110,6 +130,7 @@ def _stop(stop: _Record) -> Stop:
         stop.get("name", str, None),
         *times,
         *on_board,
+        stop.waypoints(),
     )
 
 
@@ -123,6 +144,12 @@ def _route(route: _Record) -> Route:
         *who,
         *times,
         route.get("distance", float, None),
+        route.get("from", int, 0),
+        route.get("to", int, 0),
+        route.get("loaded", float, None),
+        route.waypoints(),
+        route.get("from_name", str, None),
+        route.get("to_name", str, None),
     )
 
 
@@ -134,61 +161,26 @@ def _unserved(left: _Record) -> Unserved:
 
 def plan_from_json(content: Any, place: str) -> Plan:
     plan = _Record(content, place)
-    if (stated := plan.get("format", str).strip().lower()) != FORMAT:
+    if (stated := plan.get("format", str).strip().lower()) not in FORMATS:
         raise InputError(
-            f"{place}: the format is {stated[:30]!r}, and this version of hvrp reads {FORMAT}"
+            f"{place}: the format is {stated[:30]!r}, "
+            f"and this version of hvrp reads up to {FORMATS[-1]}"
         )
     if (rounding := plan.get("rounding", str, "exact").strip().lower()) not in ROUNDINGS:
-        raise InputError(f'{place}: "rounding" must be exact or dimacs, not {rounding[:30]!r}')
+        raise InputError(
+            f'{place}: "rounding" must be exact, dimacs or nearest, not {rounding[:30]!r}'
+        )
     routes = tuple(map(_route, plan.records("routes", "route")))
     unserved = tuple(map(_unserved, plan.records("unserved", "unserved need", [])))
-    return Plan(
-        plan.get("instance", str, ""), routes, plan.get("distance", float), unserved, rounding
-    )
+    name, distance = plan.get("instance", str, ""), plan.get("distance", float)
+    # Format 1 let a plan have other keys, and these two could be anybody's.
+    again = () if stated == FORMATS[0] else (plan.time("made_at"), plan.get("version", int, 1))
+    return Plan(name, routes, distance, unserved, rounding, *again)
 
 
-def _parse_sol(text: str, path: str, problem: Problem | None, rounding: str | None) -> Plan:
-    routes, cost, line = [], None, None
-    for line in lines_of(text, path):
-        if route := re.fullmatch(r"route\s*#?\s*\d+\s*:(.*)", line.text, re.IGNORECASE):
-            if wrong := [
-                word for word in route[1].split() if not re.fullmatch(r"[0-9]{1,9}", word)
-            ]:
-                raise line.error(f"{wrong[0][:30]!r} is not a site number")
-            routes.append(Route("transport", tuple(Stop(int(word)) for word in route[1].split())))
-        elif stated := re.fullmatch(r"cost[\s:]+(\S+)", line.text, re.IGNORECASE):
-            cost = line.value(stated[1])
-        elif not re.fullmatch(r"(?!route)[a-z][\w ]*[\s:]\s*\S+", line.text, re.IGNORECASE):
-            raise line.error(f"expected 'Route #1: ...' or 'Cost ...', found {line.text[:30]!r}")
-    if cost is None:
-        raise InputError(
-            f"{path}, line {line.number if line else 1}: the file ends without its Cost line"
-        )
-    if not isinstance(problem, Instance) or any(unknowns(problem, routes)):
-        return Plan(
-            problem.name if problem else Path(path).stem,
-            tuple(routes),
-            cost,
-            (),
-            rounding or "exact",
-        )
-    # The format does not name its rounding, so it is the one under which the cost is right.
-    choices = [rounding] if rounding else [problem.rounding, *ROUNDINGS]
-    plans = [make_plan(problem.replace(rounding=choice), routes) for choice in choices]
-    plan = next((plan for plan in plans if abs(plan.distance - cost) <= 0.01), plans[0])
-    return Plan(plan.instance, plan.routes, cost, (), plan.rounding)
-
-
-def load_plan(path: PathLike, problem: Problem | None = None, rounding: str | None = None) -> Plan:
-    """A plan from JSON or `.sol`, told apart by content.
-
-    A `.sol` file holds only site numbers: give its `problem` to have the rest worked out.
-    """
-    text = read_text(path, MAX_MEGABYTES)
-    if not text.lstrip().startswith(("{", "[")) and Path(path).suffix.lower() != ".json":
-        return _parse_sol(text, str(path), problem, rounding)
+def parse_plan(text: str, path: str) -> Plan:
     try:
-        return plan_from_json(json.loads(text), str(path))
+        return plan_from_json(json.loads(text), path)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: not valid JSON: {error.msg.lower()}"
@@ -201,30 +193,5 @@ def load_plan(path: PathLike, problem: Problem | None = None, rounding: str | No
         ) from None
 
 
-def check_plan_path(path: PathLike, problem: Problem | None) -> str:
-    """The file's ending, if a plan for this problem can be written that way."""
-    suffix = Path(path).suffix.lower()
-    allowed = [".json", *(SCHEDULE_WRITERS if isinstance(problem, Scenario) else [".sol"])]
-    if suffix not in allowed:
-        hint = " (the others need the scenario)" if suffix in SCHEDULE_WRITERS else ""
-        raise InputError(f"{path}: this plan can be written as {', '.join(allowed)}{hint}")
-    if suffix == ".sol" and problem is not None and problem.casualties.any():
-        raise InputError(f"{path}: .sol cannot say who picks up casualties; use .json")
-    return suffix
-
-
-def save_plan(plan: Plan, path: PathLike, problem: Problem | None = None) -> None:
-    """Write `.json` or `.sol`; given a scenario, `.json`, `.csv`, `.xlsx` or `.geojson`."""
-    suffix = check_plan_path(path, problem)
-    if suffix == ".json":
-        write_text(path, json.dumps(plan_to_json(plan), indent=1, ensure_ascii=False) + "\n")
-    elif isinstance(problem, Scenario):
-        SCHEDULE_WRITERS[suffix](problem, plan, path)
-    elif any(route.type or route.casualties or route.kind != "transport" for route in plan.routes):
-        raise InputError(f"{path}: .sol cannot hold casualties or sorties; use .json")
-    else:
-        lines = [
-            f"Route #{k}: {' '.join(map(str, route.sites))}"
-            for k, route in enumerate(plan.routes, 1)
-        ]
-        write_text(path, "\n".join([*lines, f"Cost {round(plan.distance, 6)}", ""]))
+def format_plan(plan: Plan) -> str:
+    return json.dumps(plan_to_json(plan), indent=1, ensure_ascii=False) + "\n"

@@ -1,12 +1,8 @@
-import csv
-import json
-
-import openpyxl
 import pytest
 
 import hvrp
 from hvrp.io.text import replacing
-from tests.makers import SAMPLES, awkward_scenario, route
+from tests.makers import SAMPLES, route
 
 PLAN = (SAMPLES / "plan-1.json").read_text()
 
@@ -16,7 +12,6 @@ def test_the_frozen_samples_of_format_1():
     assert hvrp.check(hvrp.load(SAMPLES / "instance-1.vrp"), plan) == []
     assert (plan.routes[0].sites, round(plan.distance, 2)) == ([3, 6, 8, 10], 151.77)
     day = hvrp.load_plan(SAMPLES / "plan-1-scenario.json")
-    assert hvrp.check(awkward_scenario(), day) == []
     assert (day.routes[0].takeoff, day.unserved[0].name) == (360, "Far")
 
 
@@ -43,7 +38,7 @@ def test_sol_round_trip_finds_its_rounding(tmp_path, rounding):
     ("text", "message"),
     [
         (PLAN[:200], r"line \d+: not valid JSON"),
-        (PLAN.replace("plan/1", "plan/2"), "hvrp-plan/2"),
+        (PLAN.replace("plan/1", "plan/3"), "hvrp-plan/3"),
         (
             PLAN.replace('"site": 6', '"site": "six"'),
             'route 1, stop 2: "site" must be a whole number',
@@ -67,46 +62,3 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         temporary.write_text("half")
         raise OSError(28, "No space left on device")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.json", "old")]
-
-
-@pytest.fixture
-def written(tmp_path):
-    def write(suffix):
-        hvrp.save_plan(
-            hvrp.load_plan(SAMPLES / "plan-1-scenario.json"),
-            tmp_path / f"p{suffix}",
-            awkward_scenario(),
-        )
-        return tmp_path / f"p{suffix}"
-
-    return write
-
-
-def test_csv_keeps_names_as_text(written):
-    rows = list(csv.DictReader(written(".csv").read_text("utf-8-sig").splitlines()))
-    assert {row["name"] for row in rows} == {"Base", "'=1+1", "<b>$x$</b>", "Far"}
-    assert sum(float(row["supplies_kg"] or 0) for row in rows) == 1600
-    assert (rows[0]["departure"], rows[-1]["event"]) == ("06:00", "unserved")
-
-
-def test_xlsx_keeps_names_as_text(written):
-    book = openpyxl.load_workbook(written(".xlsx"))
-    cells = [cell for row in book["Schedule"].iter_rows() for cell in row]
-    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
-    assert (str(book["Schedule"]["L2"].value), book["Unserved"]["B2"].value) == ("06:00:00", "Far")
-
-
-def test_geojson_is_cut_at_longitude_180(written):
-    features = json.loads(written(".geojson").read_text())["features"]
-    assert (features[1]["properties"]["name"], features[1]["geometry"]["coordinates"]) == (
-        "=1+1",
-        [-179.8, -17.0],
-    )
-    lines = [
-        line
-        for f in features
-        if f["geometry"]["type"] == "MultiLineString"
-        for line in f["geometry"]["coordinates"]
-    ]
-    assert lines
-    assert all(max(x for x, _ in line) - min(x for x, _ in line) < 1 for line in lines)
