@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 import secrets
@@ -130,8 +131,19 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    with writing(path) as file:
+        file.write(text.encode(encoding))
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[io.BytesIO]:
+    """A file in memory, which then goes to `path` whole or not at all.
+
+    Libraries that meet a full disk half way through a file fail in ways of their own.
+    """
     with replacing(path) as temporary:
-        temporary.write_bytes(text.encode(encoding))
+        yield (file := io.BytesIO())
+        temporary.write_bytes(file.getvalue())
 
 
 def as_text(cell: object) -> object:
