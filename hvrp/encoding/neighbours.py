@@ -14,12 +14,12 @@ def neighbours(
     inbound: Array,
     need: Array,
     count: int,
-    pace: float | None,
+    in_a_row: bool,
     waiting: float = 0.0,
 ) -> Array:
     """For each need, the `count` nearest other needs, nearest first.
 
-    With a `pace`, nearest as neighbours on a route: needs that no route could serve in a row come
+    With `in_a_row`, nearest as neighbours on a route: needs that no route could serve in a row come
     last, and a wait between two counts as the share `waiting` of the same time in flight.
     """
     size = len(need)
@@ -34,12 +34,12 @@ def neighbours(
     for first in range(0, size if count else 0, rows):
         block = np.arange(first, min(first + rows, size))[:, None]
         out, back = distance[site[block[:, 0]]][:, site], inbound[site[block[:, 0]]][:, site]
-        if pace is not None:
+        if in_a_row:
             apart = site[block] != site
             for leg, origin, target in ((out, block, slice(None)), (back, slice(None), block)):
-                flight = (leg * pace + service[origin]) * apart
+                flight = (leg + service[origin]) * apart
                 if waiting:
-                    leg += waiting / pace * np.maximum(opens[target] - closes[origin] - flight, 0)
+                    leg += waiting * np.maximum(opens[target] - closes[origin] - flight, 0)
                 leg[(opens[origin] + flight > closes[target]) | (kinds[block] & kinds == 0)] += (
                     never
                 )

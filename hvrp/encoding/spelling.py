@@ -1,0 +1,72 @@
+"""Routes as a person writes them: `[3, 6, 8]`, `"3 6 8+ 10+"` or `"rescue: 5 3"`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, Self
+
+from hvrp.errors import InputError
+from hvrp.model.plan import Route, Stop
+
+
+class Flight(tuple[int, ...]):
+    """One route: a tuple of sites that also knows its `kind` and at which of them it picks up.
+
+    A rescue flight picks up at all its sites.
+    """
+
+    kind: str
+    pickups: frozenset[int]
+
+    def __new__(
+        cls, sites: Iterable[int] = (), kind: str = "transport", pickups: Iterable[int] = ()
+    ) -> Self:
+        flight = super().__new__(cls, sites)
+        pickups = frozenset(flight if kind == "rescue" else pickups).intersection(flight)
+        vars(flight).update(kind=kind, pickups=pickups)
+        return flight
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("a Flight cannot be changed; make another")
+
+    def __eq__(self, other: object) -> bool:
+        alike = not isinstance(other, Flight) or vars(self) == vars(other)
+        return alike and super().__eq__(other) is True
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    @property
+    def sites(self) -> list[int]:
+        return list(self)
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        return tuple(Stop(site, site in self.pickups) for site in self)
+
+    def __repr__(self) -> str:
+        return f"{self.kind}: " + " ".join(f"{s}{'+' * (s in self.pickups)}" for s in self)
+
+
+def route_of(written: Any, number: int) -> Route:
+    """The route that is meant by a `Route`, a `Flight`, a text or a list of sites."""
+    if isinstance(written, Route | Flight):
+        return Route(written.kind, written.stops)
+    if isinstance(written, str):
+        spelled = re.fullmatch(r"\s*(?:(transport|rescue)\s*:)?([\d+\s,-]*)", written.lower())
+        words = re.split(r"[\s,-]+", spelled[2].strip()) if spelled else ["?"]
+        if spelled and all(re.fullmatch(r"([0-9]{1,9}\+?)?", word) for word in words):
+            kind = spelled[1] or "transport"
+            stops = (Stop(int(w.rstrip("+")), "+" in w or kind == "rescue") for w in words if w)
+            return Route(kind, tuple(stops))
+    elif isinstance(written, Iterable):
+        sites = list(written)
+        if all(isinstance(site, Integral) for site in sites):
+            return Route("transport", tuple(Stop(int(site)) for site in sites))
+    raise InputError(
+        f"route {number} is {written!r:.40}; write a route as [3, 6, 8], '3 6 8+' or 'rescue: 5 3'"
+    )
