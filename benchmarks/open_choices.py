@@ -16,18 +16,22 @@ SETTINGS = {
     "aco": [{"neighbours": k, "deposit": d} for k in (12, 24) for d in (1e2, 1e4, 1e6)],
     "hga": [{"neighbours": k} for k in (3, 5, 8, 12, 16, 24)],
     "sa": [{"neighbours": k} for k in (8, 12, 16, 24, 36, 50)],
+    "aco-plain": [{"ants": k, "deposit": d} for k in (10, 100) for d in (15, 100, 1e4)],
+    "hga-plain": [{"insertion": i, "tournament": k} for i in (False, True) for k in (2, 5, 12)],
+    "iga-descent": [{"neighbours": k} for k in (3, 5, 8, 12, 16, 24)],
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=1.5)
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--algorithms", nargs="+", choices=list(SETTINGS), default=list(SETTINGS))
+    options = parser.parse_args()
     instances = [hvrp.load(name).first_sites(100) for name in NAMES]
     with tempfile.TemporaryDirectory() as root:
-        for algorithm, settings in SETTINGS.items():
-            solvers = {str(setting): (algorithm, setting) for setting in settings}
-            runs = Study(root=root).run(instances, solvers, seeds=[11], seconds=seconds)
+        for algorithm in options.algorithms:
+            solvers = {str(setting): (algorithm, setting) for setting in SETTINGS[algorithm]}
+            runs = Study(root=root).run(instances, solvers, seeds=[11], seconds=options.seconds)
             print(
                 algorithm,
                 distances(runs).mean(skipna=False).round(1).to_string(),

@@ -5,14 +5,14 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import Best, Span
 from hvrp.model.plan import Plan
+from hvrp.model.problem import Array
 
 CALL_SECONDS = 0.02  # the longest that a kernel runs between looks at the clock
 
@@ -36,6 +36,7 @@ class Budget:
     spent: float = 0.0  # the share of the budget
     seconds_used: float = 0.0
     proof: dict[str, Any] = field(default_factory=dict)
+    watch: Callable[[], None] | None = None  # called now and then, to show progress
     _started: float = 0.0
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -49,17 +50,26 @@ class Budget:
         """Whether this share of a time budget is gone. Iterations cannot be overspent."""
         return self.seconds is not None and self.elapsed() >= share * self.seconds
 
-    def offer(self, rank: Rank, iteration: int, plan: Callable[[], Plan]) -> None:
-        """Report a plan. It is only built if it turns out to be the answer."""
+    def offer(
+        self, rank: Rank, iteration: int, plan: Callable[[], Plan], distance: float | None = None
+    ) -> None:
+        """Report a plan. It is only built if it turns out to be the answer.
+
+        Give its `distance` if it is ranked by something else.
+        """
         with self._lock:
             if self.rank is None or rank < self.rank:
                 self.rank, self.best = rank, plan
-                self.history.append((self.elapsed(), iteration, rank[1], not any(rank[0])))
+                distance = rank[1] if distance is None else distance
+                self.history.append((self.elapsed(), iteration, distance, not any(rank[0])))
 
-    def offer_best(self, encoding: Encoding, best: Best, iteration: int, thread: int = 0) -> None:
+    def offer_best(
+        self, decode: Callable[[Array], Plan], best: Best, iteration: int, thread: int = 0
+    ) -> None:
+        """Report a kernel's record, whose genes `decode` turns into a plan."""
         rank = (tuple(best.missing.tolist()), float(best.score["distance"][0]), thread)
         if rank[1] < float("inf") and (self.rank is None or rank < self.rank):
-            self.offer(rank, iteration, partial(encoding.plan, best.genes.copy()))
+            self.offer(rank, iteration, partial(decode, best.genes.copy()))
 
     def spend(
         self,
@@ -96,6 +106,8 @@ class Budget:
             through = (now - opened) / length if steps is None else step / steps if steps else 1.0
             if thread == 0:
                 self.done, self.spent = iteration, begin + (end - begin) * min(through, 1.0)
+                if self.watch:
+                    self.watch()
             if through >= 1 or self.stop.is_set():
                 return
             step_seconds = max(now - before, 1e-7) / size
@@ -108,6 +120,10 @@ class Budget:
         if len(jobs) == 1:
             return jobs[0]()
         with ThreadPoolExecutor(len(jobs)) as pool:
-            for future in [pool.submit(job) for job in jobs]:
-                future.result()
+            try:
+                for future in as_completed([pool.submit(job) for job in jobs]):
+                    future.result()
+            except BaseException:
+                self.stop.set()  # or the pool would wait for the others to spend their budget
+                raise
         return None

@@ -1,53 +1,58 @@
-"""The algorithms by name, and their parameters. Importing this compiles nothing."""
+"""The algorithms by name, with their parameters and revisions. Importing this compiles nothing."""
 
 from __future__ import annotations
 
 import importlib
-from numbers import Real
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from hvrp.encoding.parameters import checked
 from hvrp.errors import InputError, suggestion
 
 DEFAULT = "sisr"
 
+# Stored runs are reused while their method's revision stands. Raise it with any change that makes
+# a seed give another plan; tests/solvers/test_revisions.py fails until then.
+REVISIONS = {"sisr": 1, "iga": 1, "ts": 1, "aco": 1, "hga": 1, "sa": 1, "milp": 1}
+
+# Parameters that a revision gained later, each at the value under which it changes nothing.
+NEUTRAL: dict[str, dict[str, Any]] = {
+    "iga": {"always_accept": True, "always_reset": True, "neighbours": 0},
+    "aco": {"descent": True},
+    "hga": {"descent": True, "tournament": 2, "insertion": False},
+}
+
+_MODULES = {"sisr": "sisr", "iga": "iga.search", "milp": "exact.milp"}
+_MODULES |= {rival: f"rivals.{rival}" for rival in ("ts", "aco", "hga", "sa")}
+
 
 class Algorithm(NamedTuple):
-    module: str
+    method: str
     summary: str
-    fixed: tuple[tuple[str, Any], ...] = ()
+    defaults: dict[str, Any]  # where they differ from the method's
 
 
 ALGORITHMS = {
-    "sisr": Algorithm("sisr", "ruin and recreate by string removals (the default)"),
-    "iga": Algorithm("iga", "the paper's improved genetic algorithm"),
-    "iga-nl": Algorithm("iga", "the IGA without local search", (("local_search", False),)),
-    "iga-ng": Algorithm("iga", "the IGA without global search", (("global_search", False),)),
-    "ts": Algorithm("ts", "tabu search"),
-    "aco": Algorithm("aco", "ant colony system"),
-    "hga": Algorithm("hga", "hybrid genetic algorithm"),
-    "sa": Algorithm("sa", "simulated annealing"),
-    "milp": Algorithm("milp", "the exact model, on HiGHS"),
-}
-
-# Kernels do not check their arguments, so every parameter has its range here.
-_SHARE, _COUNT, _POSITIVE = (0, 1), (1, 100_000), (1e-9, 1e12)
-_RANGES = {
-    **dict.fromkeys(
-        ["crossover", "mutation", "q0", "rho", "split", "tails", "whole_route", "new_route"], _SHARE
+    "sisr": Algorithm("sisr", "ruin and recreate by string removals (the default)", {}),
+    "iga": Algorithm("iga", "the paper's improved genetic algorithm", {}),
+    "iga-nl": Algorithm("iga", "the IGA without local search", {"local_search": False}),
+    "iga-ng": Algorithm("iga", "the IGA without global search", {"global_search": False}),
+    "iga-descent": Algorithm("iga", "the IGA with a descent on every child", {"neighbours": 8}),
+    "ts": Algorithm("ts", "tabu search", {}),
+    "aco": Algorithm("aco", "ant colony system, with a descent on every ant's plan", {}),
+    "aco-plain": Algorithm(
+        "aco",
+        "ant colony system, as the paper describes it",
+        {"descent": False, "ants": 100, "deposit": 100.0},
     ),
-    **dict.fromkeys(
-        ["patience", "routes_removed", "clear_every", "ants", "removed", "longest_string"], _COUNT
+    "hga": Algorithm("hga", "hybrid genetic algorithm, with a descent on every child", {}),
+    "hga-plain": Algorithm(
+        "hga",
+        "hybrid genetic algorithm, as the paper describes it",
+        {"descent": False, "insertion": True},
     ),
-    **dict.fromkeys(
-        ["start_temperature", "warm_temperature", "end_temperature", "deposit"], _POSITIVE
-    ),
-    **dict.fromkeys(["tenure", "two_opt", "long_leg", "diversification"], (0, 100_000)),
-    "neighbours": (0, 500),
-    **dict.fromkeys(["alpha", "beta", "gamma"], (0, 10)),
-    "population": (2, 10_000),
-    "cooling": (0.01, 0.999999),
-    "blink": (0, 0.9),
+    "sa": Algorithm("sa", "simulated annealing", {}),
+    "milp": Algorithm("milp", "the exact model, on HiGHS", {}),
 }
 
 
@@ -63,30 +68,16 @@ def algorithm_name(name: str) -> str:
 
 
 def module_of(algorithm: str) -> ModuleType:
-    return importlib.import_module(f"hvrp.solvers.{ALGORITHMS[algorithm].module}")
+    """It has `Parameters` and `search(encoding, budget, parameters)`."""
+    return importlib.import_module(f"hvrp.solvers.{_MODULES[ALGORITHMS[algorithm].method]}")
 
 
 def parameters_of(algorithm: str, overrides: dict[str, Any]) -> Any:
-    """The algorithm's `Parameters`, with checked overrides of exactly the defaults' types."""
-    defaults = module_of(algorithm).Parameters(**dict(ALGORITHMS[algorithm].fixed))
-    chosen = defaults._asdict()
-    for name, value in overrides.items():
-        if name not in chosen:
-            known = f"{suggestion(name, chosen)}; it has {', '.join(chosen)}"
-            raise InputError(f"{algorithm} has no parameter {name!r}{known}")
-        kind = type(chosen[name])
-        if name in _RANGES:
-            least, most = _RANGES[name]
-            if (
-                not isinstance(value, Real)
-                or not least <= float(value) <= most
-                or kind(value) != value
-            ):
-                number = "a whole number" if kind is int else "a number"
-                raise InputError(
-                    f"{name} must be {number} from {least:g} to {most:g}, not {value!r}"
-                )
-        chosen[name] = kind(value)
-    if chosen.get("end_temperature", 0) > chosen.get("start_temperature", 0):
-        raise InputError("end_temperature must not be above start_temperature")
-    return type(defaults)(**chosen)
+    """The algorithm's `Parameters`, with checked overrides."""
+    defaults = module_of(algorithm).Parameters(**ALGORITHMS[algorithm].defaults)
+    parameters = checked(algorithm, defaults, overrides)
+    if algorithm in ("ts", "sa") and not parameters.neighbours:
+        raise InputError(f"{algorithm} moves among neighbours, so neighbours must be at least 1")
+    if not getattr(parameters, "descent", True) and parameters.neighbours != defaults.neighbours:
+        raise InputError(f"neighbours are those of the descent, which {algorithm} has off")
+    return parameters

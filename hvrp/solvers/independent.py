@@ -7,10 +7,9 @@ from functools import partial
 from typing import Any
 
 from hvrp.encoding.encoding import Encoding
+from hvrp.encoding.workbench import WAITING_WEIGHT
 from hvrp.kernels.rng import new_rng
 from hvrp.solvers.budget import Budget
-
-WAITING = 0.2  # how much a wait keeps two needs from being neighbours
 
 
 def search_independently(
@@ -22,7 +21,7 @@ def search_independently(
     steps_per_iteration: int = 1,
 ) -> None:
     """`run` is a kernel of (data, state, best, rng, parameters, memory, span)."""
-    data = encoding.with_neighbours(getattr(parameters, "neighbours", 0), WAITING)
+    data = encoding.with_neighbours(getattr(parameters, "neighbours", 0), WAITING_WEIGHT)
 
     def search(thread: int) -> None:
         best, rng = encoding.new_best(), new_rng(budget.seed, thread)
@@ -30,7 +29,7 @@ def search_independently(
 
         def report(_: int) -> None:
             found = -(-int(best.score["step"][0]) // steps_per_iteration)
-            budget.offer_best(encoding, best, found, thread)
+            budget.offer_best(encoding.plan, best, found, thread)
 
         budget.spend(advance, report, steps_per_iteration=steps_per_iteration, thread=thread)
 

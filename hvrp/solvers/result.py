@@ -17,7 +17,7 @@ class Result:
     """A plan that the checker accepted, and how it was found.
 
     `improvements` has a row of `HISTORY_COLUMNS` for each better plan. Only `milp` sets
-    `lower_bound`, `optimal` and `backend`.
+    `lower_bound`, `optimal` and `backend`. A day's plan has a `score`, and `notes` on its people.
     """
 
     plan: Plan
@@ -31,6 +31,8 @@ class Result:
     lower_bound: float | None = None
     optimal: bool = False
     backend: str | None = None
+    score: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def history(self) -> Any:
@@ -60,6 +62,7 @@ class Result:
             f"{self.algorithm}, seed {self.seed}, {effort} in {self.seconds:.2f} s"
             + (", interrupted" if self.interrupted else ""),
         ]
+        lines += self.notes
         if self.lower_bound is not None:
             why = "interrupted" if self.interrupted else "stopped at its time or node limit"
             verdict = "proven optimal" if self.optimal else f"{why}, optimality not proven"

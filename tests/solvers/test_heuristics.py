@@ -4,6 +4,7 @@ from hypothesis import given, settings
 
 import hvrp
 from hvrp.io.benchmarks import HELICOPTER
+from hvrp.solvers.sisr import breeding, partition
 from tests.makers import (
     HEURISTICS,
     brute_force,
@@ -154,7 +155,19 @@ def test_regions_of_a_large_instance_join_up(threads, vehicles):
     assert score(first.plan) < score(hvrp.solve(instance, iterations=1).plan)
 
 
-def test_set_partitioning_is_reproducible():
-    instance = hvrp.load("rc101").first_sites(40)
-    first, again = (hvrp.solve(instance, iterations=300_000, threads=2).plan for _ in range(2))
+def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
+    instance, gains = hvrp.load("ar101"), []
+
+    def watched(encoding, fleet, columns, to_beat, seconds):
+        genes = partition.recombine(encoding, fleet, columns, to_beat, seconds)
+        if genes is not None:
+            plan = encoding.plan(genes)
+            assert hvrp.check(instance, plan) == []
+            gains.append((to_beat - plan.distance, plan.unserved))
+        return genes
+
+    monkeypatch.setattr(breeding, "recombine", watched)
+    first, again = (hvrp.solve(instance, iterations=250_000, threads=2).plan for _ in range(2))
     assert first == again
+    assert max(gain for gain, _ in gains) > 0.1
+    assert all(gain > -1e-5 and not unserved for gain, unserved in gains)

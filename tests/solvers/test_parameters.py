@@ -1,6 +1,7 @@
 import pytest
 
 import hvrp
+from hvrp.encoding.parameters import RANGES
 from hvrp.solvers.catalogue import parameters_of
 from tests.makers import solve_briefly
 
@@ -43,9 +44,52 @@ def test_the_papers_values_are_the_defaults_and_each_one_matters(algorithm, prin
         ("sa", {"cooling": 1}, "cooling"),
         ("sa", {"end_temperature": 9}, "above start_temperature"),
         ("sisr", {"removed": float("nan")}, "removed"),
+        ("iga", {"local_search": "no"}, "True or False"),
+        ("sa", {"neighbours": 0}, "at least 1"),
+        ("aco-plain", {"neighbours": 5}, "has off"),
         ("milp", {"backend": "other"}, "highs or cplex"),
     ],
 )
 def test_values_that_kernels_could_not_survive_are_refused(algorithm, parameters, message):
     with pytest.raises(hvrp.InputError, match=message):
         hvrp.solve(hvrp.load("rs4"), algorithm, **parameters)
+
+
+@pytest.mark.parametrize("settings", [{"removed": 1}, {"removed": 2}, {"longest_string": 100}])
+def test_a_small_ruin_still_searches(settings):
+    instance = hvrp.load("r207")
+    first, later = (
+        hvrp.solve(instance, iterations=n, whole_route=0, **settings).plan for n in (1, 3000)
+    )
+    assert later.distance < 0.9 * first.distance
+
+
+ENDS = [
+    (algorithm, name, value)
+    for algorithm in ("sisr", "iga", "ts", "aco", "hga-plain", "sa")
+    for name in parameters_of(algorithm, {})._fields
+    for value in RANGES.get(name, ())
+]
+
+
+@pytest.mark.parametrize(("algorithm", "name", "value"), ENDS)
+def test_every_parameter_works_at_both_ends_of_its_range_or_is_refused(algorithm, name, value):
+    instance = hvrp.load("rs6")
+    try:
+        plan = hvrp.solve(
+            instance, algorithm, iterations=1 if value > 999 else 20, **{name: value}
+        ).plan
+    except hvrp.InputError as error:
+        assert name in str(error)
+    else:
+        assert (hvrp.check(instance, plan), plan.unserved) == ([], ())
+
+
+@pytest.mark.parametrize("name", ["always_accept", "always_reset"])
+def test_the_readings_of_global_search_differ(name):
+    instance = hvrp.load("ar107").first_sites(50)
+    usual, other = (
+        hvrp.solve(instance, "iga", iterations=40, patience=2, **{name: on}).plan
+        for on in (True, False)
+    )
+    assert usual != other

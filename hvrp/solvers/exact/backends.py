@@ -14,6 +14,7 @@ import numpy as np
 from hvrp.errors import InputError
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
+from hvrp.solvers.exact.export import write_model
 from hvrp.solvers.exact.formulation import Model
 
 ABSOLUTE_GAP = 1e-5
@@ -92,7 +93,7 @@ def run_cplex(
     with cplex.Cplex() as solver, tempfile.TemporaryDirectory() as folder:
         for stream in ("log", "results", "warning", "error"):
             getattr(solver, f"set_{stream}_stream")(None)
-        model.highs().writeModel(str(Path(folder, "model.mps")))
+        write_model(model, Path(folder, "model.mps"))
         solver.read(str(Path(folder, "model.mps")))
         settings = solver.parameters
         settings.mip.tolerances.mipgap.set(0)

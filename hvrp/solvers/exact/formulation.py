@@ -9,16 +9,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from pathlib import Path
 
 import highspy
 import numpy as np
 
 from hvrp.errors import InputError
-from hvrp.io.text import PathLike, replacing
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan, Route, Stop
-from hvrp.model.problem import KINDS, TOLERANCE, Aircraft, Array, Problem
+from hvrp.model.problem import KINDS, TOLERANCE, Aircraft, Array
 from hvrp.model.shortfall import Reasons
 
 MAX_SITES = 200
@@ -27,9 +25,7 @@ Terms = Iterable[tuple[str, float]]
 Arc = tuple[int, int]
 
 
-def refuse_unfit(problem: Problem) -> Instance:
-    if not isinstance(problem, Instance):
-        raise InputError("milp cannot solve a scenario with a fleet; use sisr")
+def refuse_unfit(problem: Instance) -> Instance:
     if problem.sites > MAX_SITES:
         raise InputError(
             f"{problem.name} has {problem.sites:,} sites, and milp takes at most {MAX_SITES}; "
@@ -293,14 +289,3 @@ def _pickup_limit(instance: Instance) -> float:
     scale = math.lcm(*(amount.denominator for amount in amounts))
     unit = math.gcd(*(int(amount * scale) for amount in amounts)) / scale
     return math.floor(limit / unit) * unit if unit > 10 * TOLERANCE else limit
-
-
-def save_model(instance: Instance, path: PathLike) -> None:
-    """Write the exact model as `.lp` or `.mps`, for any MILP solver."""
-    if Path(path).suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f"{path}: a model is written as .lp or .mps")
-    solver = Model(refuse_unfit(instance)).highs()
-    with replacing(path) as temporary:
-        temporary.touch()
-        if solver.writeModel(str(temporary)) == highspy.HighsStatus.kError:
-            raise InputError(f"{path}: the model could not be written")

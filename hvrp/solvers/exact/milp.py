@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from hvrp.errors import InputError
 from hvrp.encoding.encoding import Encoding
-from hvrp.model.check import check
+from hvrp.errors import InputError
+from hvrp.model.check import breaches, check
+from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
-from hvrp.model.problem import Array, Problem
+from hvrp.model.problem import Array
 from hvrp.model.timetable import make_plan
 from hvrp.solvers import sisr
-from hvrp.solvers.exact.backends import import_cplex, run_cplex, run_highs
 from hvrp.solvers.budget import Budget
+from hvrp.solvers.exact.backends import import_cplex, run_cplex, run_highs
 from hvrp.solvers.exact.formulation import Model, refuse_unfit
 
 BACKENDS = {"highs": ("HiGHS", run_highs), "cplex": ("CPLEX", run_cplex)}
@@ -24,8 +25,8 @@ class Parameters(NamedTuple):
     backend: str = "highs"
 
 
-def refuse_early(problem: Problem, parameters: Parameters) -> None:
-    refuse_unfit(problem)
+def refuse_early(instance: Instance, parameters: Parameters) -> None:
+    refuse_unfit(instance)
     if parameters.backend.lower() not in BACKENDS:
         raise InputError(f"backend must be highs or cplex, not {parameters.backend!r}")
     if parameters.backend.lower() == "cplex":
@@ -61,8 +62,7 @@ def _forbid_broken_routes(model: Model, plan: Plan) -> bool:
     """Cut off the routes that only a solver's tolerances let through. True if there were any."""
     before = len(model.rows)
     for route in plan.routes:
-        faults = check(model.instance, make_plan(model.instance, [route]))
-        if any(fault.rule in ("window", "capacity", "seats", "half load") for fault in faults):
+        if any(breaches(model.instance, route)):
             names = model.variables_of(route)
             model.row(-math.inf, [(name, 1) for name in names], len(names) - 1)
     return len(model.rows) > before

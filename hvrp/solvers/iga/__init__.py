@@ -1,3 +1,1 @@
-"""The paper's improved genetic algorithm."""
-
-from hvrp.solvers.iga.compiled import Parameters, evolve, new_population, search
+"""The improved genetic algorithm of Yang, Duan and Yu (2023). An iteration is a generation."""

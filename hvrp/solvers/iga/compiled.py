@@ -1,4 +1,4 @@
-"""The improved genetic algorithm of Yang, Duan and Yu (2023). An iteration is a generation."""
+"""The IGA's main loop, compiled."""
 
 from __future__ import annotations
 
@@ -7,14 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.chromosome import cost, decode, encode, keep_if_best
-from hvrp.kernels.iga_operators import crossover, global_search, initialise, local_search, mutate
-from hvrp.kernels.jit import kernel
+from hvrp.kernels.chromosome import decode, encode
+from hvrp.kernels.iga_operators import (
+    crossover,
+    global_search,
+    initialise,
+    local_search,
+    mutate,
+    usual_removals,
+)
+from hvrp.kernels.jit import inline, kernel
 from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
+from hvrp.kernels.moves import descend
+from hvrp.kernels.ranking import cost, keep_if_best
 from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.model.problem import Array
-from hvrp.solvers.budget import Budget
-from hvrp.solvers.independent import search_independently
 
 
 class Parameters(NamedTuple):
@@ -25,6 +32,9 @@ class Parameters(NamedTuple):
     routes_removed: int = 2  # z
     local_search: bool = True
     global_search: bool = True
+    always_accept: bool = True  # global search replaces the individual even by a longer one
+    always_reset: bool = True  # ... and restarts its count of stale generations even then
+    neighbours: int = 0  # of a descent on every new plan; the paper has none
 
 
 class Population(NamedTuple):
@@ -32,6 +42,29 @@ class Population(NamedTuple):
     cost: Array
     stale: Array  # generations without improvement
     spare: Array
+    twin: State | None  # for the descent, which is not even compiled without one
+
+
+@inline
+def _descend_if_any(data: Data, state: State, twin: State | None, rng: Rng) -> None:
+    if twin is not None:
+        descend(data, state, twin, rng)
+
+
+@inline
+def _make_child(
+    data: Data, state: State, rng: Rng, parameters: Parameters, population: Population, me: int
+) -> None:
+    size, individual = parameters.population, population.genes[me]
+    if uniform(rng) < parameters.crossover:
+        mate = population.genes[(me + 1 + below(rng, size - 1)) % size]
+        crossover(data, state, rng, individual, mate, population.spare)
+    else:
+        decode(data, state, individual)
+    if uniform(rng) < parameters.mutation:
+        mutate(data, state, rng)
+    if parameters.local_search:
+        local_search(data, state, rng, usual_removals(data))
 
 
 @kernel
@@ -45,41 +78,32 @@ def evolve(
     span: Span,
 ) -> None:
     """One step is one individual's turn; the first generation is the initialisation."""
-    size, sites = parameters.population, len(data.distance) - 1
+    stale = population.stale
     for step in range(span.first, span.last):
-        me = step % size
-        individual = population.genes[me]
-        if step < size:
+        me = step % parameters.population
+        if step == me:
             initialise(data, state, rng, me)
         else:
-            if uniform(rng) < parameters.crossover:
-                mate = population.genes[(me + 1 + below(rng, size - 1)) % size]
-                crossover(data, state, rng, individual, mate, population.spare)
-            else:
-                decode(data, state, individual)
-            if uniform(rng) < parameters.mutation:
-                mutate(data, state, rng)
-            if parameters.local_search:
-                local_search(data, state, rng, (sites + 9) // 10)
-            if cost(data, state) > population.cost[me] - EPSILON:
-                population.stale[me] += 1
-                if not parameters.global_search or population.stale[me] < parameters.patience:
-                    continue
-                decode(data, state, individual)
-                global_search(data, state, rng, parameters.routes_removed)
-        encode(data, state, individual)
-        population.cost[me], population.stale[me] = cost(data, state), 0
-        keep_if_best(data, state, best, step + 1)
+            _make_child(data, state, rng, parameters, population, me)
+        _descend_if_any(data, state, population.twin, rng)
+        to_beat = population.cost[me] - EPSILON
+        stale[me] += 1
+        if cost(data, state) > to_beat:
+            if not parameters.global_search or stale[me] < parameters.patience:
+                continue
+            decode(data, state, population.genes[me])
+            global_search(data, state, rng, parameters.routes_removed)
+            _descend_if_any(data, state, population.twin, rng)
+        is_better = cost(data, state) <= to_beat
+        if is_better or parameters.always_reset:
+            stale[me] = 0
+        if is_better or parameters.always_accept:
+            encode(data, state, population.genes[me])
+            population.cost[me] = cost(data, state)
+            keep_if_best(data, state, best, step + 1)
 
 
-def new_population(encoding: Encoding, size: int) -> Population:
-    return Population(
-        encoding.new_genes(size), np.zeros(size), np.zeros(size, int), encoding.new_genes()
-    )
-
-
-def search(encoding: Encoding, budget: Budget, parameters: Parameters) -> None:
-    size = parameters.population
-    search_independently(
-        encoding, budget, evolve, parameters, lambda: new_population(encoding, size), size
-    )
+def new_population(encoding: Encoding, parameters: Parameters) -> Population:
+    size, twin = parameters.population, encoding.new_state() if parameters.neighbours else None
+    costs, stale = np.full(size, np.inf), np.zeros(size, int)
+    return Population(encoding.new_genes(size), costs, stale, encoding.new_genes(), twin)

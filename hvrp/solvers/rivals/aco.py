@@ -7,17 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.chromosome import clear, keep_if_best
+from hvrp.kernels.chromosome import clear
 from hvrp.kernels.insertion import insert, insert_waiting, ride
 from hvrp.kernels.jit import inline, inner, kernel, wide
 from hvrp.kernels.layout import NONE, RESCUE, TRANSPORT, WAITING, Best, Data, Span, State
 from hvrp.kernels.moves import descend
+from hvrp.kernels.ranking import keep_if_best
 from hvrp.kernels.rng import Rng, uniform
 from hvrp.kernels.routes import waits
 from hvrp.kernels.rules import excess, may_ride, start_behind
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.independent import search_independently
+
+AN_INSTANT = 1e-3  # keeps the closeness of a need at the same place finite
 
 
 class Parameters(NamedTuple):
@@ -28,7 +31,8 @@ class Parameters(NamedTuple):
     rho: float = 0.5
     ants: int = 10
     deposit: float = 1e4  # the trail of the best plan, where an unused leg has 1
-    neighbours: int = 24  # of the descent that each ant's plan gets; 0 for none
+    neighbours: int = 24  # of the descent that each ant's plan gets
+    descent: bool = True
 
 
 class Colony(NamedTuple):
@@ -57,9 +61,9 @@ def _next_need(
             or excess(data, state, need, last, wanted.casualties) > 0
         ):
             continue
-        closeness = 1 / (start_behind(data, state, need, last) - here.leave + 1e-3)
+        closeness = 1 / (start_behind(data, state, need, last) - here.leave + AN_INSTANT)
         urgency = 1 / (min(wanted.closes, horizon) - here.leave + 1)
-        appeal = _power(1 + trail[min(last, data.needs), need], parameters.alpha)
+        appeal = _power(1 + np.float64(trail[min(last, data.needs), need]), parameters.alpha)
         appeal *= _power(closeness, parameters.beta) * _power(abs(urgency), parameters.gamma)
         total += appeal
         if appeal > most if greedy else uniform(rng) * total <= appeal:
@@ -81,7 +85,7 @@ def _fly(
             if need == NONE:
                 break
             insert(data, state, need, last)
-            trail[min(last, data.needs), need] *= 1 - parameters.rho / parameters.ants
+            trail[min(last, data.needs), need] *= np.float64(1 - parameters.rho / parameters.ants)
             last = need
         if not route.size:
             return
@@ -94,7 +98,9 @@ def _reinforce(data: Data, best: Best, parameters: Parameters, trail: Array) -> 
         if gene == WAITING:
             break
         if gene < data.needs and (last == data.needs or data.need[last].partner != gene):
-            trail[last, gene] += parameters.rho * (parameters.deposit - trail[last, gene])
+            trail[last, gene] += parameters.rho * (
+                parameters.deposit - np.float64(trail[last, gene])
+            )
         elif gene < data.needs:
             continue  # a rider flies no leg of its own
         last = min(gene, data.needs)
@@ -119,7 +125,8 @@ def forage(
                 ride(data, state, need)
         _fly(data, state, rng, parameters, colony.trail, RESCUE)
         insert_waiting(data, state, rng)
-        descend(data, state, colony.twin, rng)
+        if parameters.descent:
+            descend(data, state, colony.twin, rng)
         keep_if_best(data, state, best, step + 1)
         if (step + 1) % parameters.ants == 0:
             _reinforce(data, best, parameters, colony.trail)

@@ -1,4 +1,4 @@
-"""Hybrid genetic algorithm: order crossover on a giant tour, then a descent on every child.
+"""Hybrid genetic algorithm: order crossover on a giant tour, which a heuristic turns into routes.
 
 An iteration is a generation: as many children as the population has members.
 """
@@ -10,25 +10,31 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.chromosome import clear, cost, encode, keep_if_best
-from hvrp.kernels.iga_operators import initialise
-from hvrp.kernels.insertion import insert, insert_waiting, ride
+from hvrp.kernels.chromosome import clear, encode
+from hvrp.kernels.iga_operators import AT_RANDOM, initialise
+from hvrp.kernels.insertion import GREEDY, insert, insert_waiting, place_queue, ride
 from hvrp.kernels.jit import inline, inner, kernel
-from hvrp.kernels.layout import END, RESCUE, TRANSPORT, Best, Data, Span, State
+from hvrp.kernels.layout import END, NONE, RESCUE, TRANSPORT, Best, Data, Span, State
 from hvrp.kernels.moves import descend
-from hvrp.kernels.rng import Rng, below, uniform
+from hvrp.kernels.ranking import cost, keep_if_best
+from hvrp.kernels.rng import Rng, below, shuffle, uniform
 from hvrp.kernels.routes import waits
 from hvrp.kernels.rules import excess, may_ride
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.independent import search_independently
 
+CLONE = 1e-6  # two plans whose costs differ by less count as the same
+
 
 class Parameters(NamedTuple):
     population: int = 100
     crossover: float = 0.95
     mutation: float = 0.05
-    neighbours: int = 16  # of the descent
+    neighbours: int = 16  # of the descent that every child gets
+    descent: bool = True
+    tournament: int = 2  # members drawn for each parent
+    insertion: bool = False  # a tour is an order of greedy insertion, and is not cut into routes
 
 
 class Population(NamedTuple):
@@ -41,9 +47,12 @@ class Population(NamedTuple):
 
 
 @inline
-def _tournament(rng: Rng, costs: Array) -> int:
-    one, other = below(rng, len(costs)), below(rng, len(costs))
-    return one if costs[one] < costs[other] else other
+def _tournament(rng: Rng, costs: Array, size: int) -> int:
+    winner = below(rng, len(costs))
+    for _ in range(size - 1):
+        other = below(rng, len(costs))
+        winner = winner if costs[winner] < costs[other] else other
+    return winner
 
 
 @inner
@@ -91,16 +100,48 @@ def _split(data: Data, state: State, rng: Rng, tour: Array) -> None:
 
 
 @inner
-def _admit(data: Data, state: State, population: Population, member: int) -> None:
-    encode(data, state, population.genes)
+def _insert_in_order(data: Data, state: State, rng: Rng, tour: Array) -> None:
+    clear(data, state)
+    for at in range(len(tour)):
+        state.queue[at] = tour[at]
+    place_queue(data, state, rng, GREEDY, len(tour))
+
+
+@inner
+def _read_tour(data: Data, state: State, genes: Array, tour: Array) -> None:
+    encode(data, state, genes)
     at = 0
-    for gene in population.genes:
+    for gene in genes:
         if gene == END:
             break
         if 0 <= gene < data.needs:
-            population.tours[member, at] = gene
+            tour[at] = gene
             at += 1
-    population.cost[member] = cost(data, state)
+
+
+@inline
+def _make_tour(rng: Rng, parameters: Parameters, population: Population) -> None:
+    child = population.child
+    first = population.tours[_tournament(rng, population.cost, parameters.tournament)]
+    second = population.tours[_tournament(rng, population.cost, parameters.tournament)]
+    if uniform(rng) < parameters.crossover:
+        _order_crossover(rng, first, second, child, population.taken)
+    else:
+        for at in range(len(child)):
+            child[at] = first[at]
+    if uniform(rng) < parameters.mutation:
+        one, other = below(rng, len(child)), below(rng, len(child))
+        child[one], child[other] = child[other], child[one]
+
+
+@inline
+def _place_for(costs: Array, child_cost: float) -> int:
+    """The worst member, unless the child is worse or a clone; then NONE."""
+    worst, is_clone = 0, False
+    for member in range(len(costs)):
+        worst = member if costs[member] > costs[worst] else worst
+        is_clone |= abs(costs[member] - child_cost) < CLONE
+    return worst if child_cost < costs[worst] and not is_clone else NONE
 
 
 @kernel
@@ -113,38 +154,36 @@ def breed(
     population: Population,
     span: Span,
 ) -> None:
-    """One step is one child. It replaces the worst member, unless it is worse or a clone."""
+    """One step is one child; the first generation is made by greedy insertion in random order."""
     child, costs = population.child, population.cost
     for step in range(span.first, span.last):
-        if step < len(costs):
-            initialise(data, state, rng, 2)
-        else:
-            first = population.tours[_tournament(rng, costs)]
-            second = population.tours[_tournament(rng, costs)]
-            if uniform(rng) < parameters.crossover:
-                _order_crossover(rng, first, second, child, population.taken)
-            else:
-                for at in range(len(child)):
-                    child[at] = first[at]
-            if uniform(rng) < parameters.mutation:
-                one, other = below(rng, len(child)), below(rng, len(child))
-                child[one], child[other] = child[other], child[one]
+        if step >= len(costs):
+            _make_tour(rng, parameters, population)
+        elif parameters.insertion:
+            shuffle(rng, child, len(child))
+        if parameters.insertion:
+            _insert_in_order(data, state, rng, child)
+        elif step >= len(costs):
             _split(data, state, rng, child)
-        descend(data, state, population.twin, rng)
+        else:
+            initialise(data, state, rng, AT_RANDOM)
+        if parameters.descent:
+            descend(data, state, population.twin, rng)
         keep_if_best(data, state, best, step + 1)
-        worst, is_clone = 0, False
-        for member in range(len(costs)):
-            worst = member if costs[member] > costs[worst] else worst
-            is_clone |= abs(costs[member] - cost(data, state)) < 1e-6
-        if step < len(costs) or (cost(data, state) < costs[worst] and not is_clone):
-            _admit(data, state, population, step if step < len(costs) else worst)
+        member = step if step < len(costs) else _place_for(costs, cost(data, state))
+        if member != NONE:
+            if not parameters.insertion:
+                _read_tour(data, state, population.genes, child)
+            for at in range(len(child)):
+                population.tours[member, at] = child[at]
+            costs[member] = cost(data, state)
 
 
 def search(encoding: Encoding, budget: Budget, parameters: Parameters) -> None:
     size, needs = parameters.population, encoding.needs
 
     def new_population() -> Population:
-        tours, child = np.zeros((size, needs), np.uint32), np.zeros(needs, np.uint32)
+        tours, child = np.zeros((size, needs), np.uint32), np.arange(needs, dtype=np.uint32)
         scratch = child, np.zeros(needs, bool), encoding.new_genes()
         return Population(encoding.new_state(), tours, np.full(size, np.inf), *scratch)
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.chromosome import keep_if_best
-from hvrp.kernels.iga_operators import initialise
+from hvrp.kernels.iga_operators import AT_RANDOM, initialise
 from hvrp.kernels.jit import kernel
 from hvrp.kernels.layout import NONE, Best, Data, Span, State
 from hvrp.kernels.moves import (
@@ -16,14 +15,18 @@ from hvrp.kernels.moves import (
     RIDE,
     attempt,
     change,
-    commit,
     plausible,
     retry_waiting,
     target_of,
 )
+from hvrp.kernels.ranking import keep_if_best
 from hvrp.kernels.rng import Rng, below, uniform
+from hvrp.kernels.undo import commit
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.independent import search_independently
+
+RIDES = 0.1  # the share of a pickup's moves that try to put it on its site's delivery
+HOPELESS = 20  # temperatures: a move that is worse by more has no chance, and is not tested
 
 
 class Parameters(NamedTuple):
@@ -41,7 +44,7 @@ def anneal(
     levels = int(np.log(parameters.end_temperature / hot) / np.log(cooling)) + 1
     for step in range(span.first, span.last):
         if step == 0:
-            initialise(data, state, rng, 2)
+            initialise(data, state, rng, AT_RANDOM)
             commit(data, state, twin)
         # Each temperature gets an equal share of the budget.
         temperature = hot * cooling ** min(
@@ -50,13 +53,13 @@ def anneal(
         for need in range(data.needs):
             move = below(rng, MOVES)
             target = target_of(data, state, rng, need, below(rng, data.near.shape[1] + 1))
-            if data.need[need].casualties and uniform(rng) < 0.1:
+            if data.need[need].casualties and uniform(rng) < RIDES:
                 move, target = RIDE, data.need[need].partner
             if target == NONE:
                 continue
             worse_by = change(data, state, move, need, target)
             if (
-                worse_by < 20 * temperature
+                worse_by < HOPELESS * temperature
                 and plausible(data, state, move, need, target)
                 and (worse_by <= 0 or uniform(rng) < np.exp(-worse_by / temperature))
                 and attempt(data, state, twin, move, need, target)

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.chromosome import copy_touched, keep_if_best
-from hvrp.kernels.iga_operators import initialise
+from hvrp.kernels.iga_operators import AT_RANDOM, initialise
 from hvrp.kernels.jit import inner, kernel
 from hvrp.kernels.layout import EPSILON, NONE, Best, Data, Span, State
 from hvrp.kernels.moves import (
@@ -16,12 +15,13 @@ from hvrp.kernels.moves import (
     RIDE,
     attempt,
     change,
-    commit,
     plausible,
     retry_waiting,
     target_of,
 )
+from hvrp.kernels.ranking import keep_if_best
 from hvrp.kernels.rng import Rng
+from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.independent import search_independently
@@ -74,7 +74,7 @@ def _best_move(
                     and plausible(data, state, move, need, target)
                     and attempt(data, state, memory.twin, move, need, target)
                 ):
-                    copy_touched(data, state, memory.twin, state)
+                    undo(data, state, memory.twin)
                     chosen, least = (move, need, target), score
     return chosen
 
@@ -91,7 +91,7 @@ def tabu_search(
 ) -> None:
     for step in range(span.first, span.last):
         if step == 0:
-            initialise(data, state, rng, 2)
+            initialise(data, state, rng, AT_RANDOM)
             commit(data, state, memory.twin)
             keep_if_best(data, state, best, 1)
         move, need, target = _best_move(data, state, best, rng, parameters, memory, step)

@@ -33,7 +33,7 @@ class Breeder:
         results: dict[int, Best] = {}
 
         def run(thread: int) -> None:
-            report = partial(self.budget.offer_best, self.encoding, thread=thread)
+            report = partial(self.budget.offer_best, self.encoding.plan, thread=thread)
             results[thread] = self.annealer.run(
                 self.annealer.mended(starts[thread], thread), stage, thread, report
             )
@@ -46,18 +46,16 @@ class Breeder:
 
     def child(self) -> Array:
         """One parent's routes around a random need, and what is left of another parent."""
-        encoding, stride = self.encoding, self.encoding.data.stride
+        encoding = self.encoding
         parents = self.random.choice(len(self.members), 2, replace=len(self.members) < 2)
         (base, _), (donor, _) = (encoding.flights(self.members[k].genes) for k in parents)
-        # Sorties go together with the rest of their helicopter's day.
-        unit = {route: (route - 1) % stride if stride else route for route in [*base, *donor]}
-        unit_of = {need: unit[route] for route, needs in donor.items() for need in needs}
+        route_of = {need: route for route, needs in donor.items() for need in needs}
         seed = int(self.random.integers(encoding.needs))
         around = dict.fromkeys(
-            unit_of[n] for n in [seed, *self.annealer.adjacent[seed].tolist()] if n in unit_of
+            route_of[n] for n in [seed, *self.annealer.adjacent[seed].tolist()] if n in route_of
         )
-        taken = list(around)[: 1 + self.random.integers(max(1, len(set(unit_of.values())) // 2))]
-        given = {route: needs for route, needs in donor.items() if unit[route] in taken}
+        taken = list(around)[: 1 + self.random.integers(max(1, len(donor) // 2))]
+        given = {route: needs for route, needs in donor.items() if route in taken}
         moved = {need for needs in given.values() for need in needs}
         riders = {
             partner
@@ -68,9 +66,9 @@ class Breeder:
         for route, needs in base.items():
             gone = moved | riders if encoding.kind_of(route) == "transport" else moved
             rest = [need for need in needs if need not in gone]
-            if 2 * len(rest) > len(needs) and not (stride and unit[route] in taken):
+            if 2 * len(rest) > len(needs):
                 kept[route] = rest
-        flights = kept | given if stride else encoding.renumbered([*given.items(), *kept.items()])
+        flights = encoding.renumbered([*given.items(), *kept.items()])
         placed = {need for needs in flights.values() for need in needs}
         return encoding.genes(
             flights, (need for need in range(encoding.needs) if need not in placed)

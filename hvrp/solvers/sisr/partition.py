@@ -117,10 +117,8 @@ def recombine(
     room = to_beat - solver.getObjectiveValue() - 1e-6
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal or room < 0:
         return None
-    values, reduced = (
-        np.array(solver.getSolution().col_value),
-        np.array(solver.getSolution().col_dual),
-    )
+    values = np.array(solver.getSolution().col_value)
+    reduced = np.array(solver.getSolution().col_dual)
     if np.abs(values - values.round()).max() > 1e-6:
         # A route whose reduced cost exceeds the room cannot be in a better plan.
         columns = [

@@ -92,10 +92,8 @@ def cool_in_regions(
     )
     flights, waiting = encoding.flights(genes)
     begin = min(budget.elapsed() / budget.seconds, 1.0) if budget.seconds else stage.begin
-    marks, temperatures = (
-        np.linspace(begin, stage.end, epochs + 1),
-        np.geomspace(stage.hot, stage.cold, epochs + 1),
-    )
+    marks = np.linspace(begin, stage.end, epochs + 1)
+    temperatures = np.geomspace(stage.hot, stage.cold, epochs + 1)
     for epoch in range(epochs):
         if budget.stop.is_set() or budget.is_past(marks[epoch + 1]):
             continue
