@@ -33,12 +33,10 @@ def _problem_data(instance: Instance) -> Any:
     def down(values: Any) -> Any:
         return np.floor(np.multiply(values, scale) + 1e-7).astype(np.int64).tolist()
 
-    opens, closes, service, supplies = (
-        up(windows[:, 0]),
-        down(windows[:, 1]),
-        up(instance.service),
-        up(instance.supplies),
-    )
+    opens = up(windows[:, 0])
+    closes = down(windows[:, 1])
+    service = up(instance.service)
+    supplies = up(instance.supplies)
     points = np.zeros((len(legs), 2)) if instance.coordinates is None else instance.coordinates
     day = {"tw_early": opens[0], "tw_late": closes[0]}
     clients = [

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
+import datetime as dt
 import functools
 import importlib.util
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,21 +13,22 @@ from typing import Any
 import numpy as np
 
 from hvrp.errors import InputError
-from hvrp.io.plans import FORMAT as PLAN_FORMAT
-from hvrp.io.plans import plan_from_json
+from hvrp.io.plans import format_of, plan_from_json
 from hvrp.model.check import check
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
 from hvrp.model.timetable import make_plan
-from hvrp.solvers.catalogue import ALGORITHMS, algorithm_name, parameters_of
+from hvrp.solvers.catalogue import algorithm_name, parameters_of
 from hvrp.solvers.result import Result
 from hvrp.study import peer
 from hvrp.study.fingerprint import (
-    function_fingerprint,
     instance_fingerprint,
+    keyed_parameters,
     library_versions,
-    module_fingerprint,
+    revision_code,
 )
+from hvrp.study.user_code import function_fingerprint
+from hvrp.study.watching import watching
 
 FORMAT = "hvrp-run/1"
 HISTORY_POINTS = 60
@@ -43,35 +45,51 @@ class Solver:
     name: str
     parameters: dict[str, Any]
     function: Function | None = None
+    operators: dict[str, Any] | None = None
 
     @classmethod
     def of(cls, spec: SolverSpec) -> Solver:
         if callable(spec):
             return cls(getattr(spec, "__name__", "custom"), {}, spec)
-        name, overrides = (spec, {}) if isinstance(spec, str) else spec
+        name, overrides = (spec, {}) if isinstance(spec, str) else (spec[0], dict(spec[1]))
         if name.lower() == "pyvrp":
             if importlib.util.find_spec("pyvrp") is None:
                 raise InputError(peer.MISSING)
             return cls("pyvrp", {}, peer.solve_with_pyvrp)
-        name = algorithm_name(name)
-        return cls(name, parameters_of(name, overrides)._asdict())
+        name, operators = algorithm_name(name), overrides.pop("operators", None)
+        parameters = parameters_of(name, overrides)
+        if operators is None:
+            return cls(name, parameters._asdict())
+        from hvrp.solvers.replacements import steps_named
+
+        return cls(
+            name, parameters._asdict(), None, steps_named(name, parameters, operators) or None
+        )
+
+    @property
+    def is_users(self) -> bool:
+        return bool(self.operators) or self.function not in (None, peer.solve_with_pyvrp)
+
+    @property
+    def keyed_parameters(self) -> dict[str, Any]:
+        if self.function is not None:
+            return {}
+        names = {
+            step: getattr(f, "__name__", "custom") for step, f in (self.operators or {}).items()
+        }
+        return keyed_parameters(self.name, self.parameters) | (
+            {"operators": names} if names else {}
+        )
 
     def local_code(self) -> Record:
         """The fingerprint of the code, and the libraries, that would run in this process."""
-        if self.function is peer.solve_with_pyvrp:
-            return {
-                "code": module_fingerprint(peer.__name__),
-                "versions": library_versions("pyvrp"),
-            }
-        if self.function is not None:
-            return {"code": function_fingerprint(self.function), "versions": library_versions()}
-        extras = ["highspy"] * (self.name in ("sisr", "milp")) + ["cplex"] * (
-            self.parameters.get("backend") == "cplex"
-        )
-        return {
-            "code": module_fingerprint(f"hvrp.solvers.{ALGORITHMS[self.name].module}"),
-            "versions": library_versions(*extras),
-        }
+        extras = ["highspy"] * (self.name in ("sisr", "milp")) + ["pyvrp"] * (self.name == "pyvrp")
+        extras += ["cplex"] * (self.parameters.get("backend") == "cplex")
+        if self.is_users:  # operators depend on hvrp's own source too, and naming it brings that in
+            code = function_fingerprint(self.function or (self.operators, parameters_of))
+        else:
+            code = revision_code(self.name, self.parameters)
+        return {"code": code, "versions": library_versions(*extras)}
 
     @functools.cached_property
     def code(self) -> Record:
@@ -92,7 +110,7 @@ class Run:
             "instance": self.instance.name,
             "instance_fingerprint": instance_fingerprint(self.instance),
             "algorithm": self.solver.name,
-            "parameters": self.solver.parameters,
+            "parameters": self.solver.keyed_parameters,
             "budget": float(self.seconds),
             "seed": int(self.seed),
         }
@@ -101,29 +119,35 @@ class Run:
         return f"{self.solver.name} on {self.instance.name} with seed {self.seed}"
 
 
+def _answer(run: Run) -> Any:
+    solver = run.solver
+    if solver.function is not None:
+        return solver.function(run.instance, run.seconds, run.seed)
+    from hvrp.solvers.solve import solve
+
+    if not solver.is_users and solver.local_code() != solver.code:
+        raise InputError("a worker has other solver code or libraries; install the same as here")
+    budget: dict[str, Any] = {
+        "seconds": run.seconds,
+        "seed": run.seed,
+        "clock": "cpu",
+        "progress": False,
+    }
+    return solve(
+        run.instance, solver.name, operators=solver.operators, **budget, **solver.parameters
+    )
+
+
 def execute(run: Run) -> Record:
     """Runs in a worker. Its plan goes through the checker, whoever made it."""
-    solver, started = run.solver, time.process_time()
-    if solver.function is None:
-        from hvrp.solvers.solve import solve
-
-        if solver.local_code() != solver.code:
-            raise InputError(
-                "a worker has other solver code or libraries; install the same as here"
-            )
-        answer: Any = solve(
-            run.instance,
-            solver.name,
-            seconds=run.seconds,
-            seed=run.seed,
-            clock="cpu",
-            progress=False,
-            **solver.parameters,
-        )
-    else:
-        answer = solver.function(run.instance, run.seconds, run.seed)
+    solver = run.solver
+    with watching() as watch:
+        answer = _answer(run)
     if isinstance(answer, Plan):
-        answer = Result(answer, solver.name, run.seed, time.process_time() - started, 0)
+        answer = Result(answer, solver.name, run.seed, watch.seconds, 0)
+    elif isinstance(answer, Result) and solver.function and solver.is_users:
+        # It may hand on the result of the last of many searches.
+        answer = dataclasses.replace(answer, seconds=max(answer.seconds, watch.seconds))
     if not isinstance(answer, Result):
         raise InputError(f"{run}: a solver must return a Plan or a Result, not {answer!r:.60}")
     if faults := check(run.instance, answer.plan, run.instance.rounding):
@@ -133,6 +157,8 @@ def execute(run: Run) -> Record:
     )
     kept = np.unique(np.linspace(len(history) - 1, 0, HISTORY_POINTS).round().astype(int))
     return {"format": FORMAT, **run.question, **solver.code} | {
+        "recorded": dt.datetime.now(dt.UTC).isoformat(timespec="milliseconds"),
+        **({"read": watch.read} if solver.is_users and watch.read else {}),
         "seconds": round(answer.seconds, 4),
         "iterations": answer.iterations,
         "history": [
@@ -144,7 +170,7 @@ def execute(run: Run) -> Record:
             "optimal": answer.optimal,
             "backend": answer.backend,
         },
-        "plan": bare_plan(answer.plan) | {"rounding": run.instance.rounding},
+        "plan": bare_plan(dataclasses.replace(answer.plan, rounding=run.instance.rounding)),
     }
 
 
@@ -170,7 +196,7 @@ def bare_plan(plan: Plan) -> Record:
         for left in plan.unserved
     ]
     head = {
-        "format": PLAN_FORMAT,
+        "format": format_of(plan),
         "instance": plan.instance,
         "rounding": plan.rounding,
         "distance": plan.distance,

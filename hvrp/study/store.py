@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
 import gzip
 import json
 import re
@@ -14,10 +16,20 @@ from hvrp.io.text import prepared, replacing
 from hvrp.solvers.result import Result
 from hvrp.study.fingerprint import digest
 from hvrp.study.runs import FORMAT, Record, Run, result_of
+from hvrp.study.watching import changed_since
 
 
 def _safe(name: str) -> str:
     return re.sub(r"[^\w-]+", "_", name, flags=re.ASCII)[:40] or "_"
+
+
+def _recorded(path: Path) -> tuple[str, float]:
+    """When a run was made. Those that do not say are the older, and go by their file's time."""
+    try:
+        stated = str(json.loads(gzip.decompress(path.read_bytes())).get("recorded", ""))
+        return stated, path.stat().st_mtime
+    except (OSError, EOFError, zlib.error, ValueError, AttributeError):
+        return "", 0.0
 
 
 class Store:
@@ -36,13 +48,18 @@ class Store:
         name = f"{_safe(run.instance.name)}-seed{run.seed}-{question}-{answer[:8]}.json.gz"
         return self.folder / _safe(run.solver.name) / name
 
-    def outdated(self, run: Run) -> list[Path]:
-        """Records of the same question from other code or libraries."""
+    def newest(self, run: Run) -> Path | None:
+        """The latest record of the same question, whatever code and libraries answered it."""
         path = self.path(run)
-        return sorted(set(path.parent.glob(f"{path.name.rpartition('-')[0]}-*.json.gz")) - {path})
+        records = path.parent.glob(f"{path.name.rpartition('-')[0]}-*.json.gz")
+        return max(records, key=_recorded, default=None)
 
     def load(self, run: Run, path: Path | None = None) -> Result | None:
-        """The stored result. A damaged record is named, and set aside so that it is run again."""
+        """The stored result, if it still holds; given a `path`, even if it does not.
+
+        A damaged record is named, and set aside so that it is run again.
+        """
+        must_hold = path is None
         path = path or self.path(run)
         try:
             content = path.read_bytes()
@@ -54,15 +71,22 @@ class Store:
             if (stated := record["format"]) == FORMAT:
                 if {key: record[key] for key in run.question} != run.question:
                     raise InputError("it is the record of another run")
-                return result_of(record, run.instance)
+                if must_hold and changed_since(record.get("read", {})):
+                    return None
+                return self.result(run, record)
         except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
             self.tell(f"The record {shown} is damaged ({error}), and is run again.")
-            path.with_suffix(".damaged").write_bytes(content)
-            path.unlink(missing_ok=True)
+            with contextlib.suppress(OSError):
+                path.replace(path.with_suffix(".damaged"))
             return None
         raise InputError(
             f"{shown}: the format is {stated}, and this version of hvrp reads {FORMAT}"
         )
+
+    @staticmethod
+    def result(run: Run, record: Record) -> Result:
+        result = result_of(record, run.instance)
+        return dataclasses.replace(result, parameters=run.solver.parameters | result.parameters)
 
     def save(self, run: Run, record: Record) -> None:
         with replacing(prepared(self.path(run))) as temporary:

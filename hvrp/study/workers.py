@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from typing import Any, cast
 
 import loky
 
 from hvrp.errors import InputError
+from hvrp.study.fingerprint import digest
 from hvrp.study.runs import Record, Run, execute
 
 ATTEMPTS = 3  # that a run gets when the worker under it dies
+LOOK_SECONDS = 0.05
 
 Finished = Generator[tuple[Run, Record], None, None]
 
@@ -39,6 +43,8 @@ def run_locally(runs: list[Run], workers: int | None, wanted: Callable[[Run], bo
     running: dict[Future[Record], Run] = {}
     failure: BaseException | None = None
     pool = None
+    # Other settings get new workers: old ones would still hold a module as it was before an edit.
+    edition = digest(sorted({str(run.solver.code) for run in runs if run.solver.is_users}))
     try:
         while running or (queue and failure is None):
             # A run that has seen a death goes alone, so that a second death is known to be its own.
@@ -51,7 +57,7 @@ def run_locally(runs: list[Run], workers: int | None, wanted: Callable[[Run], bo
                         timeout=60,
                         initializer=_leave_with,
                         initargs=(os.getpid(),),
-                        env=_QUIET,
+                        env=_QUIET | {"HVRP_USER_CODE": edition},
                     )
                     try:
                         running[pool.submit(execute, run)] = run
@@ -77,6 +83,10 @@ def run_locally(runs: list[Run], workers: int | None, wanted: Callable[[Run], bo
         raise failure
 
 
+class _InSolver(Exception):
+    """Its cause was raised by a run, and says nothing about the cluster."""
+
+
 def run_on_cluster(runs: list[Run], address: str) -> Finished:
     """Instances travel with their runs and records come back, so no disk is shared."""
     try:
@@ -89,23 +99,33 @@ def run_on_cluster(runs: list[Run], address: str) -> Finished:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"{address}: no Dask scheduler answers there") from None
-    with client:
-        queue, running = deque(runs), dict[object, Run]()
-        finished = distributed.as_completed(loop=client.loop)
-
-        def top_up() -> None:
+    lost = InputError(f"{address}: the Dask scheduler was lost; the finished runs are stored")
+    queue, running = deque(runs), dict[Any, Run]()
+    try:
+        while queue or running:
             while queue and len(running) < 2 * max(sum(client.nthreads().values()), 1):
-                run = queue.popleft()
-                running[future := client.submit(execute, run, pure=False)] = run
-                finished.add(future)
-
-        top_up()
-        for future in finished:
-            run = running.pop(future)
-            try:
-                yield run, future.result()
-            except distributed.KilledWorker:
-                raise InputError(
-                    f"{run} killed several workers; the finished runs are stored"
-                ) from None
-            top_up()
+                running[client.submit(execute, queue[0], pure=False)] = queue[0]
+                queue.popleft()
+            while not (finished := [future for future in running if future.done()]):
+                if client.status != "running":
+                    raise lost
+                time.sleep(LOOK_SECONDS)
+            for future in finished:
+                run = running.pop(future)
+                if future.status != "error":
+                    yield run, future.result()
+                elif isinstance(error := future.exception(), distributed.KilledWorker):
+                    raise InputError(f"{run} killed several workers; the finished runs are stored")
+                else:
+                    raise _InSolver from error
+    except _InSolver as failure:
+        raise cast(BaseException, failure.__cause__) from None
+    except Exception as error:  # Dask has many ways to say that nobody answers
+        if isinstance(error, InputError):
+            raise
+        if client.status == "running" and not isinstance(error, OSError | CancelledError):
+            raise
+        raise lost from None
+    finally:
+        with contextlib.suppress(Exception):
+            client.close(timeout=2)

@@ -10,11 +10,15 @@ import threading
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import hvrp
-from hvrp.study import Study, distances, fingerprint
-from hvrp.study.runs import result_of
+from hvrp.solvers.catalogue import REVISIONS
+from hvrp.study import Study, distances
+from hvrp.study.runs import Run, Solver, result_of
+from hvrp.study.store import Store
+from hvrp.study.user_code import function_fingerprint
 from tests.makers import ROOT, SAMPLES
 
 # Each call leaves a file, so that a test can see what really ran, and where.
@@ -109,15 +113,112 @@ def test_runs_are_reused_only_when_they_fit(lab, capsys):
     assert capsys.readouterr().out.count("1 stored run came from older code") == 2
 
 
-def test_the_fingerprint_follows_the_code_but_not_its_comments(tmp_path, monkeypatch):
-    (tmp_path / "hvrp/kernels").mkdir(parents=True)
-    (tmp_path / "hvrp/kernels/top.py").write_text("from hvrp.kernels.low import f")
-    monkeypatch.setattr(fingerprint, "_ROOT", tmp_path)
-    prints = []
-    for body in ("return 1", '"""Words."""\n    return 1  # more', "return 2"):
-        (tmp_path / "hvrp/kernels/low.py").write_text(f"def f():\n    {body}")
-        prints.append(fingerprint.module_fingerprint.__wrapped__("hvrp.kernels.top"))
-    assert prints[0] == prints[1] != prints[2]
+def test_the_committed_runs_are_still_current_and_neutral_parameters_change_no_key():
+    store = Store(ROOT / "data/runs/standard", print)
+    for spec in ("iga", "aco", "hga", "sisr", ("iga", {"always_accept": True, "neighbours": 0})):
+        assert store.load(Run(hvrp.load("ac101"), Solver.of(spec), 2, 1)).seed == 1
+    assert store.load(Run(hvrp.load("ac101"), Solver.of(("iga", {"neighbours": 1})), 2, 1)) is None
+
+
+def test_a_new_revision_outdates_its_runs_alone(monkeypatch):
+    before = [Solver.of(name).code for name in ("iga-ng", "ts")]
+    monkeypatch.setitem(REVISIONS, "iga", 2)
+    assert [
+        Solver.of(name).code == code for name, code in zip(("iga-ng", "ts"), before, strict=True)
+    ] == [False, True]
+
+
+USES_A_HELPER = {
+    "a module": ("import helper", "helper.far()"),
+    "a name from it": ("from helper import far", "far()"),
+    "a late import": ("", "import_it()"),
+    "a class attribute": ("from helper import Settings", "Settings().far"),
+    "a data file": ("", "pathlib.Path('far.txt').read_text() == 'True'"),
+}
+
+
+@pytest.mark.parametrize("how", USES_A_HELPER)
+def test_a_solver_runs_again_when_what_it_uses_changes(tmp_path, how):
+    imports, far = USES_A_HELPER[how]
+    script = f"""
+import importlib, pathlib, sys, hvrp
+from hvrp.study import Study
+sys.dont_write_bytecode = True
+
+def import_it():
+    from helper import far
+    return far()
+
+def mine(instance, seconds, seed):
+    pathlib.Path("calls").open("a").write("x")
+    sites = [[1], [2]] if {far} else [[1, 2]]
+    routes = [hvrp.Route("transport", tuple(map(hvrp.Stop, s))) for s in sites]
+    return hvrp.make_plan(instance, routes)
+
+line = hvrp.Instance(coordinates=[(0, 0), (1, 0), (2, 0)], supplies=[0, 1, 1], capacity=2)
+for value in (False, False, True):
+    pathlib.Path("far.txt").write_text(str(value))
+    if "data" not in {how!r}:
+        code = f"def far(): return {{value}}\\nclass Settings: far = {{value}}"
+        pathlib.Path("helper.py").write_text(code)
+        importlib.invalidate_caches()
+        importlib.reload(importlib.import_module("helper"))
+    exec({imports!r})
+    print(Study(root=".", workers=1).run([line], [mine], seconds=5).distance[0], file=sys.stderr)
+"""
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", script],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (done.stderr.split(), (tmp_path / "calls").read_text()) == (["4.0", "4.0", "6.0"], "xx")
+
+
+def test_what_cannot_be_looked_into_is_never_reused():
+    lock = threading.Lock()
+    assert function_fingerprint(lambda: lock) != function_fingerprint(lambda: lock)
+    rng = np.random.default_rng(1)
+    before = [function_fingerprint(lambda: (rng, hvrp.solve, np.arange(3))) for _ in range(2)]
+    rng.random()
+    assert before[0] == before[1] != function_fingerprint(lambda: (rng, hvrp.solve, np.arange(3)))
+
+
+def test_keep_old_runs_takes_the_newest(lab):
+    seconds = []
+    for _ in range(4):
+        lab.shuttle.__globals__["CALLS"] += "/"
+        seconds.append(lab.run(1).seconds[0])
+    for age, path in enumerate(lab.records()):
+        os.utime(path, (age, age))  # as after a fresh clone
+    lab.shuttle.__globals__["CALLS"] += "/"
+    assert lab.run(1, keep_old_runs=True).seconds[0] == seconds[-1]
+
+
+def test_an_overrun_is_named_every_time(lab):
+    def slow(instance, seconds, seed):
+        time.sleep(1.5)
+        return hvrp.make_plan(
+            instance, [hvrp.Route("transport", (hvrp.Stop(k, True),)) for k in range(1, 5)]
+        )
+
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=r"slow overran its budget: \d+.\d s on 0.1 s"):
+            lab.run(1, 0.1, slow)
+
+
+def test_operators_in_a_study(lab):
+    def idle(solution, rng):
+        return solution
+
+    runs = lab.run(1, 0.05, ("iga", {"operators": {"mutate": idle}, "population": 5}))
+    assert (runs.result[0].parameters["operators"], runs.result[0].parameters["population"]) == (
+        {"mutate": "idle"},
+        5,
+    )
+    with pytest.raises(hvrp.InputError, match="mutate operator <lambda> returned None"):
+        lab.run(1, 0.5, ("iga", {"operators": {"mutate": lambda s, rng: None}, "population": 5}))
 
 
 @pytest.mark.parametrize(
@@ -207,7 +308,7 @@ def test_two_notebooks_at_once(lab):
     assert (lab.run(10, 0.2).distance.count(), len(lab.records()), lab.called()) == (10, 10, calls)
 
 
-def test_a_dask_cluster_that_loses_a_worker(lab, tmp_path_factory):
+def test_a_dask_cluster_that_loses_a_worker_and_then_its_scheduler(lab, tmp_path_factory):
     distributed = pytest.importorskip("distributed")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -238,6 +339,15 @@ def test_a_dask_cluster_that_loses_a_worker(lab, tmp_path_factory):
         assert lab.run(1, 0.1, "sisr", scheduler=address).distance[0] == pytest.approx(
             42.4116, abs=1e-4
         )
+        calls = len(lab.called())
+        (
+            stopper := threading.Thread(
+                target=lambda: (until(lambda: len(lab.called()) > calls), processes[0].kill())
+            )
+        ).start()
+        with pytest.raises(hvrp.InputError, match="the Dask scheduler was lost"):
+            lab.run(4, 2.0, scheduler=address)
+        stopper.join()
     finally:
         for process in processes:
             process.kill()
