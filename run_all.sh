@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Sets itself up, runs the notebooks and writes the figures: ./run_all.sh [quick|standard|paper]
+# Sets itself up, runs the notebooks and writes the figures: ./run_all.sh [quick|standard|long|paper]
 set -euo pipefail
 cd "$(dirname "$0")"
 . scripts/environment.sh

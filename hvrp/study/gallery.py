@@ -20,7 +20,7 @@ def write_gallery(folder: Path, profile: Profile) -> None:
     lines = [
         "# Gallery",
         "",
-        f"Made by `./run_all.sh {profile.name}` ({profile}).",
+        f"Made by `./run_all.sh {profile.name}`. Each figure states the budget of its own runs.",
         "",
         "## Tables",
         "",

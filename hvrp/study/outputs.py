@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hvrp.io.text import as_text, prepared, replacing, write_text
+from hvrp.io.text import as_text, prepared, write_text, writing
+from hvrp.model.problem import counted
+from hvrp.study.latex import latex_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,29 +23,27 @@ def save_figure(figure: Figure, stem: Path, stamp: str) -> None:
         ("png", {"Description": stamp}),
         ("pdf", {"CreationDate": None, "Subject": stamp}),
     ):
-        with replacing(prepared(stem.with_name(f"{stem.name}.{suffix}"))) as temporary:
-            figure.savefig(temporary, bbox_inches="tight", metadata=metadata)
+        with writing(prepared(stem.with_name(f"{stem.name}.{suffix}"))) as file:
+            figure.savefig(file, format=suffix, bbox_inches="tight", metadata=metadata)
 
 
-def _latex(table: pd.DataFrame, caption: str) -> str:
-    """Two decimals, and all text escaped."""
-    style: Any = table.style.format(precision=2, na_rep="--", escape="latex")
-    for axis in (0, 1):
-        style = style.format_index(escape="latex", axis=axis, formatter=str)
-        style = style.format_index_names(escape="latex", axis=axis)
-    caption = "".join(f"\\{c}" if c in "%_&#$" else c for c in caption)
-    return str(style.to_latex(hrules=True, caption=caption, environment="longtable"))
+def budget_of(runs: pd.DataFrame) -> str:
+    """What these runs were given, such as "0.5 to 100 CPU s a run, 1 seed"."""
+    least, most = runs["budget"].min(), runs["budget"].max()
+    seconds = f"{least:g}" + f" to {most:g}" * bool(most > least)
+    return f"{seconds} CPU s a run, {counted(runs['seed'].nunique(), 'seed')}"
 
 
-def save_table(table: pd.DataFrame, stem: Path, caption: str) -> pd.DataFrame:
+def save_table(
+    table: pd.DataFrame, stem: Path, caption: str, printed: list[str] | None
+) -> pd.DataFrame:
     safe = table.map(as_text).rename(index=as_text, columns=as_text)
     write_text(
         prepared(stem.with_name(f"{stem.name}.csv")),
         safe.to_csv(float_format="%.4f", lineterminator="\n"),
     )
-    latex = _latex(table, caption)
     write_text(
-        stem.with_name(f"{stem.name}.tex"), f"% Needs the packages booktabs and longtable.\n{latex}"
+        stem.with_name(f"{stem.name}.tex"), latex_of(table[printed] if printed else table, caption)
     )
     return table.round(2)
 

@@ -32,8 +32,10 @@ class Profile:
     taguchi_runs: int
     exact_seconds: float
     exact_sizes: tuple[str, ...]  # beyond the paper's, to find where the exact model gives out
-    budgets: tuple[float, ...]  # of the race against PyVRP
+    budgets: tuple[float, ...]  # of the race against PyVRP; under `long`, of the paper's algorithms
     sample: tuple[str, ...] = _DOZEN  # for experiments that are not the paper's
+    patience_levels: tuple[int, ...] = (10, 50, 200)  # Lm, for the readings of global search
+    notebooks: tuple[str, ...] = ()  # that the suite runs; by default all
 
     @property
     def helicopter(self) -> tuple[str, ...]:
@@ -47,11 +49,12 @@ class Profile:
     def cpu_seconds(self) -> float:
         """The cost of the whole study, if the exact model never finishes early."""
         seeds, sample = len(self.seeds), len(self.sample)
-        runs = len(self.solomon) * seeds * (8 + 5)  # helicopter and Solomon tables
-        runs += (16 + 2) * self.taguchi_runs + sample * seeds  # the array and its confirmation
-        runs += (
-            len(SMALL) * seeds + len(self.exact_sizes) + 6 * sample
-        )  # Table 5, the half-load rule
+        if self.notebooks:
+            return 7 * sample * seeds * sum(self.budgets)
+        runs = len(self.solomon) * seeds * (11 + 8)  # helicopter and Solomon tables
+        runs += 16 * self.taguchi_runs + 2 * sample * seeds  # the array and its confirmation
+        runs += sample * seeds * (1 + 4 * len(self.patience_levels))  # more ablations
+        runs += 2 * len(SMALL) * seeds + 6 * sample  # Table 5, and the half-load rule
         exact = (len(SMALL) + len(self.exact_sizes)) * self.exact_seconds
         return runs * self.seconds + exact + 3 * sample * sum(self.budgets)
 
@@ -63,7 +66,9 @@ class Profile:
 PROFILES = {
     profile.name: profile
     for profile in (
-        Profile("quick", 0.5, (1,), _DOZEN, 3, 15, ("rs30",), (0.1, 0.3, 0.9)),
+        Profile(
+            "quick", 0.5, (1,), _DOZEN, 3, 15, ("rs30",), (0.1, 0.3, 0.9), patience_levels=(10, 200)
+        ),
         Profile(
             "standard",
             2,
@@ -74,6 +79,7 @@ PROFILES = {
             ("rs25", "rs30", "rs40"),
             (0.25, 1, 4),
         ),
+        Profile("long", 100, (1,), _DOZEN, 3, 60, (), (0.5, 2, 10, 25, 100), notebooks=("11",)),
         Profile(
             "paper",
             100,

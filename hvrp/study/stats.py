@@ -15,8 +15,28 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.multitest import multipletests
 
+from hvrp.errors import InputError
+from hvrp.model.problem import counted
+
 ALPHA = 0.05
 TIE = 1e-6
+RESAMPLES = 9999
+HORIZONS = {"1": "short horizon", "2": "long horizon"}
+
+
+def complete(table: pd.DataFrame, least: int = 1, columns: int = 1) -> pd.DataFrame:
+    """The rows in which every run served all needs, if there are enough of them for a statistic."""
+    rows = table.dropna()
+    if table.shape[1] < columns:
+        raise InputError(f"this statistic needs {columns} algorithms, and has {table.shape[1]}")
+    if len(rows) < least:
+        culprits = ", ".join(map(str, table.columns[table.isna().any()]))
+        why = f": on the others, {culprits} left needs unserved, so there is no distance" * bool(
+            culprits
+        )
+        needed = counted(least, "instance")
+        raise InputError(f"this statistic needs {needed}, and has {len(rows)} of {len(table)}{why}")
+    return rows
 
 
 def rpi(distances: pd.DataFrame, best: pd.Series | None = None) -> pd.DataFrame:
@@ -38,7 +58,10 @@ def rpi_table(distances: pd.DataFrame, best: pd.Series | None = None) -> pd.Data
 def anova(table: pd.DataFrame, blocks: bool = False) -> pd.Series:
     """The F test of the algorithms: one-way as in the paper, or with instances as blocks."""
     long = (
-        table.dropna().rename_axis("instance").reset_index().melt("instance", var_name="algorithm")
+        complete(table, 2, 2)
+        .rename_axis("instance")
+        .reset_index()
+        .melt("instance", var_name="algorithm")
     )
     result = anova_lm(ols("value ~ C(algorithm)" + " + C(instance)" * blocks, long).fit())
     effect, residual = result.loc["C(algorithm)"], result.loc["Residual"]
@@ -54,16 +77,24 @@ def anova(table: pd.DataFrame, blocks: bool = False) -> pd.Series:
 
 def intervals(table: pd.DataFrame) -> pd.DataFrame:
     """Each mean with its 95% interval from the one-way ANOVA's pooled error, as in the paper."""
-    table, fit = table.dropna(), anova(table)
+    table, fit = complete(table), anova(table)
     half = stats.t.ppf(1 - ALPHA / 2, fit["df"]) * np.sqrt(fit["error"] / len(table))
-    return pd.DataFrame(
-        {"mean": table.mean(), "low": table.mean() - half, "high": table.mean() + half}
-    )
+    floor = 0 if (table >= 0).all(axis=None) else None  # the mean of gaps cannot be negative
+    low = (table.mean() - half).clip(lower=floor)
+    return pd.DataFrame({"mean": table.mean(), "low": low, "high": table.mean() + half})
+
+
+def own_intervals(table: pd.DataFrame) -> pd.DataFrame:
+    """Each mean with the 95% percentile bootstrap interval of its own column."""
+    table = complete(table, 2)
+    draws = np.random.default_rng(0).integers(len(table), size=(RESAMPLES, len(table)))
+    low, high = np.quantile(table.to_numpy()[draws].mean(1), [ALPHA / 2, 1 - ALPHA / 2], axis=0)
+    return pd.DataFrame({"mean": table.mean(), "low": low, "high": high})
 
 
 def friedman(table: pd.DataFrame) -> pd.Series:
     """The rank test for three or more algorithms, and Kendall's W as its effect size."""
-    table = table.dropna().round(6)
+    table = complete(table, 1, 3).round(6)
     statistic, p = stats.friedmanchisquare(*table.to_numpy().T)
     return pd.Series(
         {"statistic": statistic, "p": p, "W": statistic / (len(table) * (table.shape[1] - 1))}
@@ -79,9 +110,14 @@ def paired(table: pd.DataFrame, baseline: str) -> pd.DataFrame:
 
     `difference` is the mean of other minus baseline, with a 95% bootstrap interval. `r` is the
     rank-biserial correlation. `p` is Wilcoxon's signed-rank test, and `holm` its correction.
-    `winner` is whoever is better at the 5% level after that, or "undecided".
+    `winner` is whoever is better at the 5% level after that, if the interval of the mean agrees;
+    otherwise "undecided". `compare` tests and reports the one quantity.
     """
-    table, rows = table.dropna(), {}
+    table, rows = complete(table, 1, 2), {}
+    if baseline not in table:
+        raise InputError(
+            f"there is no algorithm {baseline!r}; there are {', '.join(map(str, table))}"
+        )
     for other in table.columns.drop(baseline):
         gaps = (table[other] - table[baseline]).to_numpy()
         gaps = np.where(abs(gaps) < TIE, 0.0, gaps)
@@ -97,8 +133,56 @@ def paired(table: pd.DataFrame, baseline: str) -> pd.DataFrame:
         rows[other] = counts | {"difference": gaps.mean(), "low": low, "high": high, "r": r, "p": p}
     result = pd.DataFrame.from_dict(rows, orient="index")
     result["holm"] = holm(result["p"])
+    agrees = np.where(result["r"] > 0, result["low"] > 0, result["high"] < 0)
     winners = np.where(result["r"] > 0, baseline, result.index)
-    return result.assign(winner=np.where(result["holm"] < ALPHA, winners, "undecided"))
+    return result.assign(winner=np.where((result["holm"] < ALPHA) & agrees, winners, "undecided"))
+
+
+def mean_interval(values: ArrayLike, among: int = 1) -> tuple[float, float, float]:
+    """The mean with Student's interval, wide enough for `among` such to hold together at 95%."""
+    values = np.asarray(values, float)
+    if len(values) < 2:
+        return float(values.mean()), -np.inf, np.inf
+    half = (
+        stats.t.ppf(1 - ALPHA / 2 / among, len(values) - 1)
+        * values.std(ddof=1)
+        / np.sqrt(len(values))
+    )
+    return float(values.mean()), float(values.mean() - half), float(values.mean() + half)
+
+
+def compare(table: pd.DataFrame, baseline: str, among: int = 1) -> pd.DataFrame:
+    """Every other algorithm against `baseline`, on the mean of their differences by instance.
+
+    The intervals of all rows, and of `among` such tables, hold together at 95% (Bonferroni). The
+    interval is the test: `winner` is named exactly where it leaves out 0.
+    """
+    table, rows = complete(table, 1, 2), {}
+    if baseline not in table:
+        raise InputError(
+            f"there is no algorithm {baseline!r}; there are {', '.join(map(str, table))}"
+        )
+    for other in table.columns.drop(baseline):
+        gaps = (table[other] - table[baseline]).where(lambda gap: abs(gap) >= TIE, 0.0)
+        mean, low, high = mean_interval(gaps, among * (table.shape[1] - 1))
+        counts = {"n": len(gaps), "worse": (gaps > 0).sum(), "better": (gaps < 0).sum()}
+        winner = baseline if low > 0 else other if high < 0 else "undecided"
+        rows[other] = counts | {"difference": mean, "low": low, "high": high, "winner": winner}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("algorithm")
+
+
+def by_family(table: pd.DataFrame, baseline: str, horizons: bool = False) -> pd.DataFrame:
+    """`compare` within each of Solomon's six families, or within his short and his long
+    `horizons`."""
+    names = table.index.to_series().str.extract(r"^a?(c|rc|r)([12])")
+    groups = names[1].map(HORIZONS) if horizons else (names[0] + names[1]).str.upper()
+    parts = dict(list(complete(table).groupby(groups, sort=False)))
+    if not parts:
+        raise InputError("no instance is named like one of Solomon's, so there are no families")
+    return pd.concat(
+        {name: compare(part, baseline, len(parts)) for name, part in parts.items()},
+        names=["family"],
+    )
 
 
 def tests(table: pd.DataFrame) -> pd.DataFrame:
@@ -117,7 +201,7 @@ def tests(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def verdict(pairs: pd.DataFrame, baseline: str, others: Sequence[str] | None = None) -> str:
-    """On the claim that `baseline` beats all the others, given the result of `paired`."""
+    """On the claim that `baseline` beats all the others, given the result of `compare`."""
     winners = set(pairs["winner"] if others is None else pairs.loc[list(others), "winner"])
     if winners == {baseline}:
         return "reproduced"
@@ -125,13 +209,11 @@ def verdict(pairs: pd.DataFrame, baseline: str, others: Sequence[str] | None = N
 
 
 def evidence(pairs: pd.DataFrame, other: str) -> str:
-    """One row of `paired` on RPIs, in words."""
+    """One row of `compare` or `paired` on RPIs, in words."""
     row = pairs.loc[other]
     size = (
         f"{row['difference']:+.2f} RPI points (95% interval {row['low']:+.2f} to "
         f"{row['high']:+.2f})"
     )
-    return (
-        f"{size}, longer on {row['worse']} and shorter on {row['better']} of {row['n']}, Holm p = "
-        f"{row['holm']:.2g}"
-    )
+    ranks = f", Holm p = {row['holm']:.2g}" if "holm" in row else ""
+    return f"{size}, longer on {row['worse']} and shorter on {row['better']} of {row['n']}{ranks}"

@@ -6,9 +6,10 @@ import contextlib
 import dataclasses
 import math
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -22,12 +23,19 @@ from hvrp.solvers.result import Result
 from hvrp.study import outputs
 from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import project_root
-from hvrp.study.runs import Record, Run, Solver, SolverSpec, result_of
+from hvrp.study.runs import Record, Run, Solver, SolverSpec
 from hvrp.study.store import Store
 from hvrp.study.workers import run_locally, run_on_cluster
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+OVERRUN, OVERRUN_SECONDS = (
+    1.25,
+    1.0,
+)  # a run may take this multiple of its budget, and this much more
+
+Sources: TypeAlias = pd.DataFrame | list[pd.DataFrame] | None
 
 
 class Study:
@@ -60,7 +68,7 @@ class Study:
             changes.setdefault("name", f"{profile}-changed")
         self.profile = dataclasses.replace(PROFILES[profile], **changes)
         self.scheduler, self.keep_old_runs, self.workers = scheduler, keep_old_runs, workers
-        root = Path(root) if root else project_root()
+        root = self.root = Path(root) if root else project_root()
         self.figures = root / "figures" / self.profile.name
         self._store = Store(root / "data" / "runs" / self.profile.name, self._tell)
         self._unsaved: list[tuple[Run, Record]] = []
@@ -80,6 +88,7 @@ class Study:
 
         A solver is an algorithm's name, "pyvrp", a pair (name, parameters), or a function of
         (instance, seconds, seed) that returns a plan or a result. Give a dict to choose labels.
+        The parameters may include `operators`, as for `hvrp.solve`.
         The distance of a plan that leaves needs unserved is NaN.
         """
         problems = _labelled(
@@ -93,10 +102,12 @@ class Study:
             for name, instance in problems.items()
             for label, solver in methods.items()
         ]
-        results = self._results({self._store.path(run): run for *_, run in table})
+        paths = {id(run): self._store.path(run) for *_, run in table}
+        results = self._results({paths[id(run)]: run for *_, run in table})
+        self._name_overruns([(label, run, results[paths[id(run)]]) for _, label, run in table])
         rows = []
         for name, label, run in table:
-            result = results[self._store.path(run)]
+            result = results[paths[id(run)]]
             distance = math.nan if result.plan.unserved else result.plan.distance
             rows.append(
                 (
@@ -120,15 +131,17 @@ class Study:
             "iterations",
             "result",
         ]
-        return pd.DataFrame(rows, columns=columns)
+        runs = pd.DataFrame(rows, columns=columns)
+        runs.attrs["profile"] = self.profile.name
+        return runs
 
     def _results(self, runs: dict[Path, Run]) -> dict[Path, Result]:
         self._flush()
         found = {path: result for path, run in runs.items() if (result := self._store.load(run))}
         older = {
-            path: old[-1]
+            path: old
             for path, run in runs.items()
-            if path not in found and (old := self._store.outdated(run))
+            if path not in found and (old := self._store.newest(run))
         }
         if older:
             fate = (
@@ -167,9 +180,22 @@ class Study:
                     if wanted(run):
                         self._unsaved.append((run, record))
                         self._flush()
-                        found[self._store.path(run)] = result_of(record, run.instance)
+                        found[self._store.path(run)] = self._store.result(run, record)
                         bar.update(run.seconds)
         return found
+
+    def _name_overruns(self, runs: list[tuple[Any, Run, Result]]) -> None:
+        worst: dict[Any, tuple[float, Run]] = {}
+        for label, run, result in runs:
+            over = result.seconds > OVERRUN * run.seconds + OVERRUN_SECONDS
+            if over and result.seconds > worst.get(label, (0.0,))[0]:
+                worst[label] = result.seconds, run
+        for label, (seconds, run) in worst.items():
+            warnings.warn(
+                f"{label} overran its budget: {seconds:.1f} s on {run.seconds:g} s, on "
+                f"{run.instance.name} with seed {run.seed}. The comparison is not at equal time.",
+                stacklevel=3,
+            )
 
     def _flush(self) -> None:
         """A record that cannot be written stays in memory until it can."""
@@ -189,13 +215,40 @@ class Study:
             with open(terminal, "a") as stream:
                 print(message, file=stream)
 
-    def save_figure(self, figure: Figure, name: str) -> None:
-        """Write PNG and PDF, stamped with the profile."""
-        outputs.save_figure(figure, self.figures / name, str(self.profile))
+    def _stamp(self, runs: Sources) -> str:
+        if runs is None:
+            return str(self.profile)
+        frames = [runs] if isinstance(runs, pd.DataFrame) else runs
+        stamps = (
+            f"profile {f.attrs.get('profile', self.profile.name)}: {outputs.budget_of(f)}"
+            for f in frames
+        )
+        return "; ".join(dict.fromkeys(stamps))
 
-    def save_table(self, table: pd.DataFrame, name: str, caption: str) -> pd.DataFrame:
-        """Write CSV and LaTeX, and return the table for a notebook to show."""
-        return outputs.save_table(table, self.figures / name, f"{caption} ({self.profile})")
+    def save_figure(self, figure: Figure, name: str, runs: Sources = None) -> None:
+        """Write PNG and PDF, stamped with the budget of the `runs` that the figure shows.
+
+        Give a list for several, and `[]` if it shows none. By default the stamp is the profile's.
+        """
+        outputs.save_figure(figure, self.figures / name, self._stamp(runs))
+
+    def save_table(
+        self,
+        table: pd.DataFrame,
+        name: str,
+        caption: str,
+        runs: Sources = None,
+        printed: list[str] | None = None,
+    ) -> pd.DataFrame:
+        """Write CSV and LaTeX, and return the table for a notebook to show.
+
+        `runs` are as for `save_figure`. If only some columns are `printed`, the rest are in the
+        CSV.
+        """
+        stamp = self._stamp(runs)
+        return outputs.save_table(
+            table, self.figures / name, caption + f" ({stamp})" * bool(stamp), printed
+        )
 
 
 def _labelled(items: Any, make: Any) -> dict[Any, Any]:

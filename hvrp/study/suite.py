@@ -27,9 +27,32 @@ from hvrp.study.gallery import write_gallery
 from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import project_root
 
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
 
 class NotebookError(Exception):
     pass
+
+
+def _compile(algorithm: str, operators: bool = False) -> None:
+    from hvrp import operators as op
+    from hvrp.io.instances import load
+    from hvrp.solvers.solve import solve
+
+    solve(
+        load("rs4"), algorithm, iterations=1, operators={"repair": op.repair} if operators else None
+    )
+
+
+def compile_solvers() -> None:
+    """Each on one core. Left to the runs, every worker would compile every solver."""
+    print("Compiling the solvers, which takes about a minute on first use.", flush=True)
+    jobs = [("sisr",), ("iga", True), ("iga-descent",), ("hga",), ("aco",), ("ts",), ("sa",)]
+    with loky.ProcessPoolExecutor(
+        min(loky.cpu_count(), len(jobs)), env={"HVRP_PROGRESS": "0"}
+    ) as pool:
+        for future in [pool.submit(_compile, *job) for job in jobs]:
+            future.result()
 
 
 def cost(profile: Profile) -> str:
@@ -72,6 +95,10 @@ def _relayed_progress() -> Iterator[None]:
 def _tidied(notebook: Any, keep_parameters: bool) -> str:
     """Without papermill's timings and paths, which would change with every run."""
     notebook.metadata.pop("papermill", None)
+    notebook.metadata.pop("widgets", None)
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+        if WIDGET in output.get("data", {}):  # it died with its kernel
+            output.data = {"text/plain": "Run this cell in JupyterLab to get its widgets."}
     notebook.metadata["language_info"] = {"name": "python"}
     notebook.cells = [
         c
@@ -152,14 +179,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     root, profile = project_root(), PROFILES[options.profile]
     notebooks = {path.name[:2]: path for path in sorted(root.glob("notebooks/[0-9][0-9]_*.ipynb"))}
     numbers = (
-        sorted(word[:2].zfill(2) for word in options.only) if options.only else list(notebooks)
+        sorted(word[:2].zfill(2) for word in options.only)
+        if options.only
+        else list(profile.notebooks or notebooks)
     )
     if unknown := [number for number in numbers if number not in notebooks]:
         parser.error(f"there is no notebook {unknown[0]}; there are {', '.join(notebooks)}")
     print(cost(profile), flush=True)
     if options.cost:
         return 0
-    print("On first use the solvers are compiled, which adds about three minutes.", flush=True)
     folder = root / "figures" / profile.name
     parameters = {
         "profile": profile.name,
@@ -169,6 +197,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's kernel, not the user's own
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
+        if not options.only and (root / "hvrp").is_dir():
+            compile_solvers()
         for source in (notebooks[number] for number in numbers):
             started, copy = time.perf_counter(), folder / "notebooks" / source.name
             print(source.name, flush=True)

@@ -10,6 +10,7 @@ from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
+from hvrp.errors import InputError
 from hvrp.study.published import paper_table
 from hvrp.study.study import Study, distances
 
@@ -35,19 +36,16 @@ def design() -> pd.DataFrame:
     return pd.DataFrame(values, index=pd.RangeIndex(1, 17, name="row"))
 
 
-def solver(setting: dict[str, float]) -> tuple[str, dict[str, Any]]:
-    return "iga", {_PARAMETERS[factor]: value for factor, value in setting.items()}
+def solver(setting: dict[str, float], algorithm: str = "iga") -> tuple[str, dict[str, Any]]:
+    return algorithm, {_PARAMETERS[factor]: value for factor, value in setting.items()}
 
 
 def responses(study: Study, instance: str = "ac101") -> pd.DataFrame:
-    """One row per run: the array's row, its four values, and the distance."""
+    """One row per run: the array's row, its four values, the seed and budget, and the distance."""
     solvers = {row: solver(setting) for row, setting in design().to_dict("index").items()}
     runs = study.run([instance], solvers, seeds=range(1, study.profile.taguchi_runs + 1))
-    return (
-        runs[["algorithm", "distance"]]
-        .rename(columns={"algorithm": "row"})
-        .join(design(), on="row")
-    )
+    rows = runs[["algorithm", "distance", "seed", "budget"]].rename(columns={"algorithm": "row"})
+    return rows.join(design(), on="row")
 
 
 def signal_to_noise(values: pd.Series) -> float:
@@ -55,7 +53,14 @@ def signal_to_noise(values: pd.Series) -> float:
     return float(-10 * np.log10(np.mean(np.square(values))))
 
 
+def _require_distances(runs: pd.DataFrame) -> None:
+    """Without some of its runs the array would not be balanced."""
+    if left := runs["distance"].isna().sum():
+        raise InputError(f"{left} of the array's {len(runs)} runs left needs unserved")
+
+
 def factor_anova(runs: pd.DataFrame) -> pd.DataFrame:
+    _require_distances(runs)
     fit = ols("distance ~ " + " + ".join(f"C({factor})" for factor in LEVELS), runs).fit()
     table = anova_lm(fit).rename(index=lambda name: name.removeprefix("C(").removesuffix(")"))
     share = 100 * table["sum_sq"] / table["sum_sq"].sum()
@@ -74,10 +79,15 @@ def main_effects(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def best_levels(runs: pd.DataFrame) -> dict[str, float]:
+    _require_distances(runs)
     return {factor: runs.groupby(factor)["distance"].mean().idxmin().item() for factor in LEVELS}
 
 
 def confirmation(study: Study, ours: dict[str, float]) -> pd.DataFrame:
     """Our levels against the paper's, on instances that the array did not see."""
-    solvers = {"paper": solver(PAPERS_CHOICE), "ours": solver(ours)}
-    return distances(study.run(study.profile.helicopter_sample, solvers))
+    return distances(confirmation_runs(study, ours))
+
+
+def confirmation_runs(study: Study, ours: dict[str, float], algorithm: str = "iga") -> pd.DataFrame:
+    solvers = {"paper": solver(PAPERS_CHOICE, algorithm), "ours": solver(ours, algorithm)}
+    return study.run(study.profile.helicopter_sample, solvers)

@@ -1,9 +1,12 @@
 import itertools
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 
+from hvrp import InputError, viz
 from hvrp.study import beside_paper, misprints, paper_rpi, paper_table, stats, taguchi
 
 # Pulse rates of seven students: Sprent and Smeeton, as worked in SciPy's page on Friedman's test.
@@ -107,3 +110,39 @@ def test_the_array_is_orthogonal_and_the_effects_are_found():
         == 100
     )
     assert taguchi.signal_to_noise(pd.Series([10, 10])) == -20
+
+
+def test_the_interval_is_the_test():
+    """Most instances favour `other` slightly, and two favour the baseline by far more."""
+    table = pd.DataFrame({"base": 0.0, "other": [-0.1] * 18 + [5, 5], "worse": [1, 2] * 10})
+    rows = stats.compare(table, "base")
+    test = scipy.stats.ttest_1samp(table.other, 0).confidence_interval(0.975)
+    assert rows.loc["other", ["difference", "low", "high"]].tolist() == pytest.approx([0.41, *test])
+    assert rows.winner.tolist() == ["undecided", "base"]
+    ranks = stats.paired(table, "base").loc["other"]
+    assert (ranks.holm < 0.05, ranks.winner) == (True, "undecided")
+
+
+def test_no_interval_of_a_gap_reaches_below_zero():
+    table = pd.DataFrame({"best": [0, 0, 0, 0.1], "other": [1, 30, 5, 12]})
+    assert stats.intervals(table).low.min() == stats.own_intervals(table).low.min() == 0
+
+
+@pytest.mark.parametrize(
+    "statistic",
+    [
+        stats.anova,
+        stats.intervals,
+        stats.own_intervals,
+        stats.friedman,
+        stats.tests,
+        *(
+            partial(f, baseline="a")
+            for f in (stats.paired, stats.compare, stats.by_family, viz.plot_comparison)
+        ),
+    ],
+)
+def test_runs_that_all_left_needs_unserved_get_a_message(statistic):
+    table = pd.DataFrame({"a": [1.0, 2.0], "b": float("nan"), "c": 3.0}, ["c101", "c201"])
+    with pytest.raises(InputError, match="b left needs unserved"):
+        statistic(table)

@@ -1,0 +1,60 @@
+"""The two readings of the paper, and the runs that several notebooks share."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from hvrp.study.study import Study
+
+#: Which algorithm stands for each of the paper's five, under each reading.
+READINGS = {
+    "as described": {"iga": "iga", "ts": "ts", "aco": "aco-plain", "hga": "hga-plain", "sa": "sa"},
+    "strengthened": {"iga": "iga-descent", "ts": "ts", "aco": "aco", "hga": "hga", "sa": "sa"},
+}
+WITHOUT = "iga-ng"
+
+
+def ablation_runs(study: Study, reading: str) -> pd.DataFrame:
+    """The IGA and its two ablations. The strengthened ones, which the paper lacks, run on the
+    sample."""
+    if reading == "as described":
+        return study.run(study.profile.helicopter, ["iga", "iga-nl", WITHOUT])
+    iga = READINGS[reading]["iga"]
+    solvers = {
+        "iga": (iga, {}),
+        "iga-nl": (iga, {"local_search": False}),
+        WITHOUT: (iga, {"global_search": False}),
+    }
+    return study.run(study.profile.helicopter_sample, solvers)
+
+
+def global_search_runs(study: Study) -> pd.DataFrame:
+    """Every way to read global search, labelled "accepts / restarts its count / Lm"; and none."""
+    when = {True: "always", False: "if better"}
+    solvers = {
+        f"{when[accept]} / {when[reset]} / {patience}": (
+            "iga",
+            {"always_accept": accept, "always_reset": reset, "patience": patience},
+        )
+        for accept in when
+        for reset in when
+        for patience in study.profile.patience_levels
+    }
+    return study.run(study.profile.helicopter_sample, {WITHOUT: (WITHOUT, {}), **solvers})
+
+
+def budget_runs(study: Study) -> pd.DataFrame:
+    """The profile `long`: the paper's algorithms as described, in separate runs at each budget.
+
+    Under any other profile the stored runs are used, even if libraries have moved on since.
+    """
+    long = (
+        study
+        if study.profile.name == "long"
+        else Study("long", study.scheduler, True, workers=study.workers, root=study.root)
+    )
+    solvers = READINGS["as described"] | {"iga-nl": "iga-nl", WITHOUT: WITHOUT}
+    runs = [
+        long.run(long.profile.helicopter_sample, solvers, seconds=s) for s in long.profile.budgets
+    ]
+    return pd.concat(runs, ignore_index=True)

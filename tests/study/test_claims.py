@@ -1,0 +1,75 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hvrp.io.benchmarks import HELICOPTER
+from hvrp.study import Study, stats
+from hvrp.study.claims import Finding, verdicts
+
+NOISE = pd.Series(np.resize([-0.5, 0.5], 56), HELICOPTER)
+IS_LONG = pd.Series([name[-3] == "2" for name in HELICOPTER], HELICOPTER)
+RUNS = pd.DataFrame({"budget": [2], "seed": [1], "result": [SimpleNamespace(algorithm="iga")]})
+RUNS.attrs["profile"] = "standard"
+
+
+def judged(described, strengthened=None, **options):
+    other = Finding(described if strengthened is None else strengthened, RUNS)
+    return verdicts(
+        {("claim", "1"): {"one": Finding(described, RUNS, **options), "other": other}}
+    ).iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("margins", "verdict"),
+    [
+        (NOISE + 1, "reproduced"),
+        (NOISE - 1, "not reproduced"),
+        (NOISE, "undecided"),
+        (NOISE + 4 * IS_LONG - 2, "depends on family"),
+    ],
+)
+def test_verdicts(margins, verdict):
+    row = judged(margins)
+    assert (row.verdict, row.overall, row.runs) == (verdict, verdict, "data/runs/standard/iga")
+    assert row.budget == "2 CPU s a run, 1 seed, 56 instances"
+
+
+def test_what_a_verdict_depends_on():
+    assert judged(NOISE + 1, NOISE - 1)[["verdict", "overall"]].tolist() == [
+        "reproduced",
+        "depends on reading",
+    ]
+    row = judged(NOISE - 1, NOISE + 1, variations={"budget": {"100 s": NOISE[:12] + 2}})
+    assert (row.verdict, row.overall, row.why[:12]) == (
+        "depends on budget",
+        "depends on reading and budget",
+        "100 s: +2.00",
+    )
+
+
+def test_too_few_instances_are_no_dependence():
+    assert (
+        judged(NOISE + 0.2, variations={"budget": {"100 s": NOISE[:4] + 0.2}}).verdict
+        == "reproduced"
+    )
+
+
+def test_a_claim_about_a_figure():
+    row = judged(3 - (NOISE + 1), limit=3)
+    assert (row.verdict, row.ours) == ("reproduced", "1.00% (0.86 to 1.14)")
+
+
+def test_families():
+    table = stats.by_family(
+        pd.DataFrame({"iga": 0.0, "ts": NOISE + 4 * IS_LONG - 2}), "iga", horizons=True
+    )
+    assert (table.n.tolist(), table.winner.tolist()) == ([29, 27], ["ts", "iga"])
+
+
+def test_a_stamp_is_that_of_the_runs_shown(tmp_path):
+    study, table = Study(root=tmp_path), pd.DataFrame({"a": [1]})
+    for runs, caption in ((RUNS, "{T (profile standard: 2 CPU s a run, 1 seed)}"), ([], "{T}")):
+        study.save_table(table, "t", "T", runs)
+        assert f"\\caption{caption}" in (tmp_path / "figures/quick/t.tex").read_text()
