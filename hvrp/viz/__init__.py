@@ -10,8 +10,8 @@ from hvrp.viz.theme import colour_of, label_of, use_theme
 from hvrp.viz.timing import plot_convergence, plot_load, plot_timeline
 
 if TYPE_CHECKING:
-    from hvrp.viz.comparison import plot_comparison, plot_differences, plot_intervals
     from hvrp.teaching.players import Player, player, save_players
+    from hvrp.viz.comparison import plot_comparison, plot_differences, plot_families, plot_intervals
 
 __all__ = [
     "Player",
@@ -22,6 +22,7 @@ __all__ = [
     "plot_comparison",
     "plot_convergence",
     "plot_differences",
+    "plot_families",
     "plot_intervals",
     "plot_load",
     "plot_routes",
@@ -35,5 +36,5 @@ def __getattr__(name: str) -> Any:
     """Players need numba and comparisons need statsmodels, which plain plots do not wait for."""
     if name not in __all__:
         raise AttributeError(f"module 'hvrp.viz' has no attribute {name!r}")
-    module = "comparison" if name.startswith("plot_") else "players"
-    return getattr(importlib.import_module(f"hvrp.viz.{module}"), name)
+    module = "viz.comparison" if name.startswith("plot_") else "teaching.players"
+    return getattr(importlib.import_module(f"hvrp.{module}"), name)

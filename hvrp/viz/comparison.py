@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -10,23 +12,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hvrp.study import stats
-from hvrp.viz.theme import GREY, INK, axes, colour_of, label_of
+from hvrp.viz.theme import GREY, INK, PALE, axes, colour_of, label_of
 
 
 def _name_columns(ax: Axes, algorithms: pd.Index) -> None:
     ax.set_xticks(range(len(algorithms)), [label_of(name) for name in algorithms], parse_math=False)
+    if sum(len(label_of(name)) for name in algorithms) > 30:
+        plt.setp(ax.get_xticklabels(), rotation=30, ha="right", rotation_mode="anchor")
     ax.set(xlim=(-0.6, len(algorithms) - 0.4), xlabel="")
     ax.grid(axis="y")
 
 
-def plot_intervals(rpi: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The paper's kind of figure: mean RPIs, with 95% intervals from a one-way ANOVA."""
+def plot_intervals(rpi: pd.DataFrame, ax: Axes | None = None, *, pooled: bool = True) -> Axes:
+    """Mean RPIs with 95% intervals: `pooled` from a one-way ANOVA as in the paper, or each its
+    own."""
     ax = axes(ax)
-    for k, (algorithm, row) in enumerate(stats.intervals(rpi).iterrows()):
+    for k, (algorithm, row) in enumerate(
+        (stats.intervals if pooled else stats.own_intervals)(rpi).iterrows()
+    ):
         ax.errorbar(
             k,
             row["mean"],
-            row["high"] - row["mean"],
+            [[max(row["mean"] - row["low"], 0)], [max(row["high"] - row["mean"], 0)]],
             fmt="o",
             capsize=5,
             color=colour_of(algorithm),
@@ -38,7 +45,7 @@ def plot_intervals(rpi: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 def plot_differences(rpi: pd.DataFrame, baseline: str, ax: Axes | None = None) -> Axes:
     """A dot per instance: each algorithm's RPI minus the baseline's; and the mean's interval."""
-    ax, pairs = axes(ax), stats.paired(rpi, baseline)
+    ax, pairs = axes(ax), stats.compare(rpi, baseline)
     gaps = rpi[pairs.index].sub(rpi[baseline], axis=0).reset_index(drop=True)
     dots = gaps.melt(var_name="algorithm")
     # Spread by position rather than at random, so that a figure is the same every time.
@@ -86,3 +93,37 @@ def plot_comparison(
         f"Ours, paired (above 0: {label_of(baseline)} wins)"
     )
     return figure
+
+
+def plot_families(
+    rpi: pd.DataFrame, baseline: str, axs: Sequence[Axes] | None = None
+) -> Sequence[Axes]:
+    """A panel for each other algorithm: its mean difference from the baseline in each family.
+
+    A mark is filled where its interval leaves out 0.
+    """
+    table = pd.concat([stats.by_family(rpi, baseline, horizons) for horizons in (False, True)])
+    others = rpi.columns.drop(baseline)
+    if axs is None:
+        size = 1.4 + 2.4 * len(others), 3.3
+        axs = list(
+            plt.subplots(
+                1, len(others), figsize=size, sharey=True, squeeze=False, layout="constrained"
+            )[1][0]
+        )
+    for ax, other in zip(axs, others, strict=True):
+        rows, colour = table.xs(other, level="algorithm"), colour_of(other)
+        ax.hlines(range(len(rows)), rows["low"], rows["high"], color=colour)
+        faces = np.where(rows["winner"] == "undecided", "white", colour)
+        ax.scatter(rows["difference"], range(len(rows)), c=faces, edgecolors=colour, zorder=3)
+        ax.axvline(0, color=GREY, linewidth=1)
+        ax.axhline(
+            len(rows) - rows.index.str.contains("horizon").sum() - 0.5, color=PALE, linewidth=1
+        )
+        ax.set_yticks(range(len(rows)), [f"{name} ({n})" for name, n in rows["n"].items()])
+        ax.set(
+            ylim=(len(rows) - 0.5, -0.5),
+            xlabel=f"RPI minus {label_of(baseline)}'s",
+            title=label_of(other),
+        )
+    return axs

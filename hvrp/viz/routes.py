@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
 
-from hvrp.io.text import PathLike, replacing
+from hvrp.io.text import PathLike, writing
 from hvrp.model.plan import Plan
 from hvrp.model.problem import KINDS, Problem
-from hvrp.planner.model.scenario import Scenario
-from hvrp.viz.geometry import positions
 from hvrp.viz.theme import (
     GREY,
     INK,
     KIND_COLOURS,
     KIND_LINES,
+    PALE,
     ROUTE_COLOURS,
     STYLE,
     axes,
+    font_families,
     legend_below,
 )
 
@@ -35,23 +37,29 @@ def plot_routes(
     labels: bool | None = None,
     legend: bool = True,
     by_route: bool = False,
+    kind: str | None = None,
 ) -> Axes:
     """A map. Rescue routes are dashed, and a pickup's mark says which kind makes it.
 
-    `by_route` gives each route its own colour. Sites are labelled if there are few.
+    `by_route` gives each route its own colour. Sites are labelled if there are few. With a `kind`,
+    only those routes are drawn, with their legs to and from the centre faint.
     """
-    ax, xy = axes(ax, (7, 6.5)), positions(problem)
-    routes = plan.routes if plan else ()
+    ax, xy = axes(ax, (7, 6.5)), problem.positions()
+    routes = [route for route in (plan.routes if plan else ()) if kind in (None, route.kind)]
     few, shown = problem.sites <= 30, dict[str, Any]()
+    each_named = by_route and len(routes) <= len(ROUTE_COLOURS)
     size = 7 if few else 5 if problem.sites <= 200 else 2
     for number, route in enumerate(routes):
-        path = xy[[0, *route.sites, 0]]
+        path = problem.track(route, xy)
         colour = (
             ROUTE_COLOURS[number % len(ROUTE_COLOURS)] if by_route else KIND_COLOURS[route.kind]
         )
         style: dict[str, Any] = {"color": colour, "linewidth": 1.4 if few else 0.9}
-        (shown[f"{route.kind} route"],) = ax.plot(
-            *path.T, linestyle=KIND_LINES[route.kind], **style
+        if kind:
+            ax.plot(*path.T, color=colour, linewidth=0.6, alpha=0.35)
+            path, style["linewidth"] = path[1:-1], 1.8
+        (shown[f"{route.helicopter} ({route.kind})" if each_named else f"{route.kind} route"],) = (
+            ax.plot(*path.T, linestyle="-" if kind else KIND_LINES[route.kind], **style)
         )
         for origin, step in zip(path, np.diff(path, axis=0), strict=False) if few else ():
             arrow = {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, **style}
@@ -69,30 +77,47 @@ def plot_routes(
             )
 
     mark("site", list(range(1, len(xy))), "o", GREY, 0.85)
-    for kind, marker in zip(KINDS, "^P", strict=True):
+    for carrier, marker in zip(KINDS, "^P", strict=True):
         pickups = [
             stop.site
             for route in routes
-            if route.kind == kind
+            if route.kind == carrier
             for stop in route.stops
             if stop.pickup
         ]
-        mark(f"pickup by {kind}", pickups, marker, KIND_COLOURS[kind], 1.4)
-    mark("unserved", [left.site for left in plan.unserved] if plan else [], "X", INK, 1.6)
-    mark("centre", [0], "s", INK, 9 / size)
-    is_scenario = isinstance(problem, Scenario)
-    for site in range(1, len(xy)) if (few if labels is None else labels) else ():
-        name = problem.label(site) if is_scenario else str(site)
-        ax.annotate(
-            name, xy[site], (5, 4), textcoords="offset points", fontsize=9, parse_math=False
+        mark(
+            f"pickup by {carrier}",
+            pickups,
+            marker,
+            INK if by_route else KIND_COLOURS[carrier],
+            1.1 if kind else 1.4,
         )
-    ax.set(
-        xlabel="km east of the centre" if is_scenario else "x",
-        ylabel="km north of the centre" if is_scenario else "y",
-    )
+    mark("unserved", [left.site for left in plan.unserved] if plan else [], "X", INK, 1.6)
+    for (name, places), marker in zip(problem.landmarks().items(), "sHD", strict=False):
+        mark(name, places, marker, INK, 9 / size)
+    for rings in problem.outlines():
+        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        shown["no-fly zone"] = ax.add_patch(
+            PathPatch(outline, facecolor=PALE, edgecolor=GREY, hatch="//")
+        )
+    named = range(1, len(xy)) if (few if labels is None else labels) else ()
+    fonts = font_families([problem.name, *map(problem.tag, named)])
+    for site in named:
+        ax.annotate(
+            problem.tag(site),
+            xy[site],
+            (5, 4),
+            textcoords="offset points",
+            fontsize=9,
+            parse_math=False,
+            family=fonts,
+        )
+    ax.set(xlabel=problem.axis_labels[0], ylabel=problem.axis_labels[1])
     ax.set_aspect("equal", "datalim")
     ax.set_title(
-        problem.name + (f": distance {plan.distance:.2f}" if plan else ""), parse_math=False
+        problem.name + (f": distance {plan.distance:.2f}" if plan else ""),
+        parse_math=False,
+        family=fonts,
     )
     if legend:
         for name, line in shown.items():
@@ -102,11 +127,11 @@ def plot_routes(
 
 
 def save_routes(problem: Problem, plan: Plan, path: PathLike) -> None:
-    with mpl.rc_context(STYLE), replacing(path) as temporary:
+    with mpl.rc_context(STYLE), writing(path) as file:
         figure = Figure((7.5, 7.5))
         figure.set_layout_engine("none")  # a fixed layout saves drawing everything twice
         plot_routes(problem, plan, figure.add_axes((0.1, 0.16, 0.86, 0.78)))
-        figure.savefig(temporary, dpi=130)
+        figure.savefig(file, format=os.path.splitext(path)[1][1:].lower(), dpi=130)
 
 
 def draw_gene(

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 import zlib
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
+
+from hvrp.io.fonts import families_for
 
 KIND_COLOURS = {"transport": "#0072B2", "rescue": "#D55E00"}
 KIND_LINES = {"transport": "-", "rescue": "--"}
@@ -27,6 +31,9 @@ _ALGORITHM_COLOURS = {
     "iga": "#0072B2",
     "iga-nl": "#56B4E9",
     "iga-ng": "#332288",
+    "iga-descent": "#0072B2",
+    "aco-plain": "#009E73",
+    "hga-plain": "#CC79A7",
     "ts": "#E69F00",
     "aco": "#009E73",
     "hga": "#CC79A7",
@@ -81,6 +88,12 @@ def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
     import matplotlib.pyplot as plt
 
     return plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def font_families(texts: Iterable[str]) -> list[str]:
+    """The theme's fonts, then those that these texts need besides."""
+    warnings.filterwarnings("ignore", "Glyph .* missing from font")  # `families_for` says it once
+    return [*mpl.rcParams["font.family"], *families_for(texts)]
 
 
 def legend_below(ax: Axes, handles: list[Any], columns: int = 4) -> None:

@@ -11,11 +11,20 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from hvrp.model.plan import Plan, Route
-from hvrp.model.problem import TOLERANCE, Problem, number
-from hvrp.planner.model.scenario import Scenario
-from hvrp.model.timetable import aircraft_of, fly
+from hvrp.model.problem import Problem, number
+from hvrp.model.rules import exceeds
 from hvrp.solvers.result import Result
-from hvrp.viz.theme import GREY, INK, KIND_COLOURS, PALE, axes, colour_of, label_of, legend_below
+from hvrp.viz.theme import (
+    GREY,
+    INK,
+    KIND_COLOURS,
+    PALE,
+    axes,
+    colour_of,
+    font_families,
+    label_of,
+    legend_below,
+)
 
 
 def _name(route: Route, position: int) -> str:
@@ -26,7 +35,7 @@ def plot_timeline(
     problem: Problem, plan: Plan, ax: Axes | None = None, *, routes: Iterable[int] | None = None
 ) -> Axes:
     """One row per stop: its window, any wait, and the service. `routes` picks some, from 0."""
-    flown = list(fly(problem, [route for route in plan.routes if route.stops], keep_times=True))
+    flown = problem.timetable(plan.routes)
     flown = flown if routes is None else [flown[k] for k in routes]
     ax = axes(ax, (8, min(1.6 + 0.22 * sum(len(route.stops) for route in flown), 40)))
     end = max((route.landing or 0 for route in flown), default=1)
@@ -57,15 +66,17 @@ def plot_timeline(
                     color=colour,
                     linewidth=0.7,
                 )
-            if stop.start > closes + TOLERANCE:
+            if exceeds(stop.start, closes):
                 (handles["late"],) = ax.plot(
                     stop.start, row, "X", color=INK, markersize=9, label="too late"
                 )
-    ax.set_yticks(range(len(names)), names, fontsize=8, parse_math=False)
+    ax.set_yticks(
+        range(len(names)), names, fontsize=8, parse_math=False, family=font_families(names)
+    )
     ax.set(ylim=(max(len(names), 1) - 0.5, -0.5), xlabel="time", ylabel="helicopter · site")
-    if isinstance(problem, Scenario):
+    if problem.time_step:
         ax.xaxis.set(
-            major_locator=MultipleLocator(120),
+            major_locator=MultipleLocator(problem.time_step),
             major_formatter=FuncFormatter(lambda time, _: problem.clock(time)),
         )
     legend_below(ax, list(handles.values()), 5)
@@ -74,13 +85,13 @@ def plot_timeline(
 
 def plot_load(problem: Problem, route: Route, ax: Axes | None = None) -> Axes:
     """Supplies and casualties on board along one route, as shares of capacity and seats."""
-    ax, aircraft = axes(ax, (7, 3.6)), aircraft_of(problem, route)
-    route = next(fly(problem, [route]))
+    ax, aircraft = axes(ax, (7, 3.6)), problem.aircraft_of(route)
+    route = next(iter(problem.timetable([route])), route)
     edges, handles = range(len(route.stops) + 2), list[Any]()
     if aircraft.payload:
         loads = [
             100 * (load or 0) / aircraft.payload
-            for load in (route.supplies, *(stop.load for stop in route.stops))
+            for load in (route.loaded or route.supplies, *(stop.load for stop in route.stops))
         ]
         label = f"supplies, of {number(aircraft.payload)}"
         handles.append(
@@ -123,7 +134,11 @@ def plot_load(problem: Problem, route: Route, ax: Axes | None = None) -> Axes:
         )
     names = ["centre", *(_name(route, k) for k in range(len(route.stops))), "centre"]
     ax.set_xticks(
-        edges, names, parse_math=False, fontsize=9 if len(names) < 20 and not route.type else 7
+        edges,
+        names,
+        parse_math=False,
+        family=font_families(names),
+        fontsize=9 if len(names) < 20 and not route.type else 7,
     )
     ax.set(
         xlabel=f"stops of {route.helicopter}",

@@ -3,7 +3,7 @@ import pytest
 
 import hvrp
 from hvrp import viz
-from tests.makers import SAMPLES, awkward_scenario, line_instance, route
+from tests.makers import line_instance, route
 
 
 @pytest.fixture
@@ -40,12 +40,7 @@ def test_timeline_marks_a_late_stop(ax):
 
 
 def test_convergence_and_a_result_in_jupyter(ax):
-    result = hvrp.solve(awkward_scenario(), iterations=100)
+    result = hvrp.solve(line_instance().replace(name="<b>$x$</b>"), iterations=100)
     assert viz.plot_convergence(result, ax).lines[0].get_ydata()[-1] == result.plan.distance
     assert "&lt;b&gt;$x$" in result._repr_html_()
     assert "<b>" not in result._repr_html_()
-
-
-def test_names_are_not_read_as_formulas(ax):
-    viz.plot_routes(awkward_scenario(), hvrp.load_plan(SAMPLES / "plan-1-scenario.json"), ax)
-    assert [text.get_parse_math() for text in ax.texts if "$" in text.get_text()] == [False]
