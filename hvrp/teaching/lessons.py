@@ -1,295 +1,213 @@
-"""One function per player: it sets up a state, calls the real operator, and narrates the log."""
+"""One function per player: it calls the real operators, and has their log narrated."""
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Callable
+import inspect
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
-from hvrp.kernels import iga_operators, insertion, strings, trace
-from hvrp.kernels.layout import Span
-from hvrp.model.plan import Plan
-from hvrp.model.problem import Array, counted, number
-from hvrp.solvers import iga
-from hvrp.solvers.sisr.annealer import Annealer
-from hvrp.solvers.budget import Budget
-from hvrp.teaching.narration import Narrator, Step
-from hvrp.teaching.recorder import Recorder
+from numpy.random import Generator
 
-Lesson = Callable[[Recorder, Plan | None], list[Step]]
+from hvrp import operators as op
+from hvrp.errors import InputError
+from hvrp.model.problem import counted, number
+from hvrp.solvers.catalogue import parameters_of
+from hvrp.solvers.iga.stepwise import Evolution, is_better
+from hvrp.solvers.replacements import Operator, guarded, name_of, replacements
+from hvrp.teaching.narration import Narrator
+from hvrp.teaching.steps import legs_of
+from hvrp.teaching.words import words
 
-
-def _begin(recorder: Recorder, genes: Array, sentence: str) -> Narrator:
-    narrator = Narrator(recorder.encoding, genes)
-    narrator.say("start", sentence.format(distance=f"{narrator.distance(genes):.1f}"))
-    return narrator
-
-
-def _sound(recorder: Recorder, plan: Plan | None) -> Array:
-    """Operators expect a plan that breaks no rule, so a student's is repaired first."""
-    recorder.load(recorder.individual(plan))
-    recorder.record(insertion.repair, recorder.rng)
-    return recorder.genes()
+ALLOWANCE = 0.02  # of the distance: the mean by which an accepted plan may be longer
+MOST_GENERATIONS = 200
+FEW_WAITING = 4
 
 
-def _end(narrator: Narrator, better: str, otherwise: str) -> list[Step]:
-    first, last = narrator.steps[0], narrator.steps[-1]
-    won = (len(last.waiting), last.distance + 1e-7) < (len(first.waiting), first.distance)
-    compared = f"The result is {last.distance:.1f} long, against {first.distance:.1f} before"
-    narrator.say("end", f"{compared}, {better if won else otherwise}.", base=first.routes)
-    return narrator.steps
+def _begin(narrator: Narrator, solution: op.Solution, key: str, **facts: Any) -> None:
+    narrator.recorder.calls.clear()
+    narrator.say("start", words(key, distance=solution.distance, **facts), solution._array, True)
 
 
-def decoding(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    encoding = recorder.encoding
-    flights, waiting = encoding.flights(recorder.individual(plan))
-    unread = [need for needs in flights.values() for need in needs]
-    narrator = _begin(
-        recorder,
-        recorder.load(encoding.genes({}, unread + waiting)),
-        "A chromosome has one row per helicopter; we read it gene by gene.",
+def _end(narrator: Narrator, start: op.Solution, result: op.Solution, key: str) -> None:
+    narrator.follow()
+    narrator.jump(result._array)
+    outcome = (
+        "unsound"
+        if not result.sound
+        else f"{key}, {'better' if is_better(result, start) else 'no better'}"
     )
-    read: dict[int, list[int]] = {}
-    for route in sorted(flights, key=lambda route: encoding.kind_of(route) == "rescue"):
-        for need in flights[route]:
-            read.setdefault(route, []).append(need)
-            unread.remove(need)
-            genes = recorder.load(encoding.genes(read, unread + waiting))
-            flown = narrator.flown(route, read[route])
-            stop = flown.stops[-1]
-            if (
-                flown.kind == "transport"
-                and stop.casualties
-                and len(read[route]) > 1
-                and narrator.site(read[route][-2]) == stop.site
-            ):
-                sentence = (
-                    f"The + on site {stop.site} is a pickup: {flown.helicopter} now has "
-                    f"{stop.seated} seated."
-                )
-            else:
-                wait = (
-                    f", waits until {stop.start:.1f}"
-                    if (stop.start or 0) > (stop.arrival or 0)
-                    else ""
-                )
-                work = (
-                    f"takes on {stop.casualties}"
-                    if stop.casualties
-                    else f"unloads {number(stop.supplies)}"
-                )
-                sentence = (
-                    f"{flown.helicopter} reaches site {stop.site} at {stop.arrival:.1f}{wait}, "
-                    f"{work} and leaves at {stop.departure:.1f}."
-                )
-            narrator.say("decoded", sentence, genes, marked=(stop.site,))
-    narrator.say(
-        "end",
-        f"The chromosome spells {counted(len(flights), 'flight')}, "
-        f"{narrator.steps[-1].distance:.1f} long in all.",
+    sentence = words("result", new=result.distance, old=start.distance, outcome=words(outcome))
+    waiting = words("still waiting", sites=counted(len(result.waiting), "site")) * bool(
+        result.waiting
     )
-    return narrator.steps
+    narrator.say("end", sentence + waiting, base=narrator.steps[0].routes)
 
 
-def greedy_insertion(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    """Inserts what the plan leaves out; from a complete plan, one random site is taken first."""
-    encoding = recorder.encoding
-    flights, waiting = encoding.flights(recorder.individual(plan))
-    if not waiting and encoding.needs:
-        site = encoding.pieces[recorder.seed % encoding.needs].site
-        waiting = [need for need, piece in enumerate(encoding.pieces) if piece.site == site]
-        flights = {
-            route: [need for need in needs if need not in waiting]
-            for route, needs in flights.items()
-        }
-    sites = ", ".join(map(str, sorted({encoding.pieces[need].site for need in waiting})))
-    narrator = _begin(
-        recorder,
-        recorder.load(encoding.genes(flights, waiting)),
-        f"Waiting for a place: site {sites}. Every position is tried in turn.",
-    )
-    narrator.follow(recorder.record(insertion.repair, recorder.rng), each_trial=len(waiting) <= 4)
-    return narrator.steps
-
-
-def initialisation(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    individual = min(recorder.seed, 2)
-    order = ("in order of their windows' starts", "nearest to the centre first", "in random order")[
-        individual
-    ]
-    narrator = _begin(
-        recorder,
-        recorder.encoding.new_best().genes,
-        f"All sites wait. This individual inserts them {order}.",
-    )
-    narrator.follow(recorder.record(iga_operators.initialise, recorder.rng, individual))
-    narrator.say("end", f"The new individual is {narrator.steps[-1].distance:.1f} long.")
-    return narrator.steps
-
-
-def crossover(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    parents = _sound(recorder, plan), recorder.individual()
-    narrator = _begin(recorder, parents[0], "Parent A is {distance} long.")
-    narrator.say(
-        "start",
-        f"Parent B, a random other individual, is {narrator.distance(parents[1]):.1f} long.",
-        parents[1],
-        True,
-    )
-    children: list[float] = []
-    for event in recorder.record(
-        iga_operators.crossover, recorder.rng, *parents, recorder.encoding.new_genes()
-    ):
-        host, donor = ("AB", "BA")[len(children) % 2]
-        if event.kind == trace.ROUTE_CHOSEN:
-            gift = narrator.flown(*narrator.locate(event.need, parents[1 - len(children)])[:2])
-            target = narrator.flown(*narrator.locate(event.other, event.genes)[:2]).helicopter
-            sentence = (
-                f"Child {len(children) + 1} copies {host}. {donor}'s route "
-                f"{'-'.join(map(str, gift.sites))} will be appended to its {target}."
-            )
-            aside = (dataclasses.replace(gift, helicopter=f"from {donor}"),)
-            narrator.say("chosen", sentence, event.genes, True, aside=aside, focus=(target,))
-        elif event.kind == trace.CHILD:
-            children.append(event.value)
+def decoding(narrator: Narrator, start: op.Solution, rng: Generator) -> None:
+    _begin(narrator, start, "decoding")
+    flown = 0.0
+    for route in narrator.steps[0].routes:
+        for here, stop in zip([0, *route.sites], route.stops, strict=False):
+            flown += narrator.instance.leg(here, stop.site)
+            work = [f"waits until {stop.start:.1f}"] * ((stop.start or 0) > (stop.arrival or 0))
+            work += [f"unloads {number(stop.supplies)}"] * (route.kind == "transport")
+            work += [f"takes on {stop.casualties}"] * bool(stop.casualties)
+            sentence = words("decoded", name=route.helicopter, stop=stop, work=", ".join(work))
             narrator.say(
-                "child",
-                f"Child {len(children)} breaks no rule now, and is {event.value:.1f} long.",
-                event.genes,
+                "decoded", sentence, marked=(stop.site,), focus=(route.helicopter,), distance=flown
             )
-        elif event.kind == trace.KEPT_CHILD:
-            lengths = f"{children[event.other]:.1f} against {children[1 - event.other]:.1f}"
-            narrator.say("end", f"Child {event.other + 1} is kept: {lengths}.", event.genes, True)
-        else:
-            narrator.follow([event])
-    return narrator.steps
+        flown += narrator.instance.leg(route.sites[-1], 0)
+    flights = counted(len(start.routes), "flight")
+    narrator.say("end", words("spelled", flights=flights, distance=flown))
 
 
-def mutation(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    narrator = _begin(
-        recorder,
-        _sound(recorder, plan),
-        "The individual is {distance} long. Two random sites will swap places.",
+def insertion(
+    narrator: Narrator, start: op.Solution, rng: Generator, sites: Iterable[int] | None = None
+) -> None:
+    """Inserts what waits; from a complete plan, `sites` or a random one are taken first."""
+    if sites is not None or not start.waiting:
+        start = op.remove(start, sites or [rng.choice(list(narrator.recorder.needs_at))])
+    _begin(narrator, start, "insertion", sites=", ".join(map(str, start.waiting)))
+    narrator.each_trial = len(narrator.steps[0].waiting) <= FEW_WAITING
+    op.insert(start, rng)
+    narrator.follow()
+
+
+def initialisation(
+    narrator: Narrator, start: op.Solution, rng: Generator, order: Any = "random"
+) -> None:
+    how = words(f"by {order}" if order in ("random", "window", "distance") else "by list")
+    _begin(narrator, start.with_routes([]), "initialisation", order=how)
+    made = op.initialise(start.instance, rng, order)
+    narrator.follow()
+    narrator.say("end", words("individual", distance=made.distance))
+
+
+def crossover(
+    narrator: Narrator,
+    start: op.Solution,
+    rng: Generator,
+    routes: Sequence[int] | None = None,
+    other: Any = None,
+) -> None:
+    """`other` is parent B, and `routes` are A's and B's."""
+    other = op.initialise(start.instance, rng) if other is None else other
+    mate = start.with_routes(getattr(other, "routes", other))
+    _begin(narrator, start, "parent A")
+    _begin(narrator, mate, "parent B")
+    children: list[op.Solution] = []
+    for k, (host, donor) in enumerate([(start, mate), (mate, start)]):
+        narrator.say("copy", words("copy", child=k + 1, parent="AB"[k]), host._array, True)
+        pair = routes[::-1] if routes and k else routes
+        children.append(op.repair(op.crossover(host, donor, rng, routes=pair), rng))
+        narrator.follow()
+        narrator.say("child", words("child", child=len(children), distance=children[-1].distance))
+    kept = int(children[1] < children[0])
+    won, lost = children[kept].distance, children[1 - kept].distance
+    sentence = words("kept", child=kept + 1, parent="AB"[kept], won=won, lost=lost)
+    narrator.say("end", sentence, children[kept]._array, True)
+
+
+def _lesson(key: str, operator: Operator) -> Callable[..., None]:
+    def lesson(narrator: Narrator, start: op.Solution, rng: Generator, **choices: Any) -> None:
+        start = start if key == "repair" or start.sound else op.repair(start, rng)
+        _begin(narrator, start, key)
+        _end(narrator, start, operator(start, rng, **choices), key)
+
+    return lesson
+
+
+def own_function(
+    narrator: Narrator, start: op.Solution, rng: Generator, function: Operator, **choices: Any
+) -> None:
+    """Of (solution) or of (solution, rng)."""
+    arguments = list(inspect.signature(function).parameters.values())[1:2]
+    takes_rng = any(
+        a.name == "rng"
+        or (a.default is a.empty and a.name not in choices and a.kind < a.KEYWORD_ONLY)
+        for a in arguments
     )
-    narrator.follow(recorder.record(iga_operators.mutate, recorder.rng))
-    return _end(
-        narrator, "a lucky gain", "and local search gets its turn before selection judges it"
+    _begin(narrator, start, "own", name=name_of(function))
+    call = guarded("shown", function, start.instance, may_break=True)
+    _end(narrator, start, call(start, *[rng] * takes_rng, **choices), "own")
+
+
+def ruin_and_recreate(
+    narrator: Narrator, start: op.Solution, rng: Generator, rounds: int = 3, **choices: Any
+) -> None:
+    start = start if start.sound else op.repair(start, rng)
+    _begin(narrator, start, "ruin and recreate")
+    choices = {"removed": min(10.0, max(3.0, narrator.encoding.needs / 4))} | choices
+    for _ in range(rounds):
+        new = op.insert(op.remove_strings(start, rng, **choices), rng)
+        allowed = ALLOWANCE * start.distance * rng.exponential()
+        narrator.follow()
+        accepted = new.objective() < start.objective() + allowed
+        key = "accepted" if accepted else "rejected"
+        sentence = words(key, distance=new.distance, limit=start.distance + allowed)
+        start = new if accepted else start
+        narrator.say("end", sentence, start._array)
+
+
+def _diversity(members: list[op.Solution]) -> float:
+    counts = Counter(leg for member in members for leg in legs_of(member.routes))  # type: ignore[arg-type]
+    shared = sum(count * (count - 1) for count in counts.values()) / (len(members) - 1)
+    return 1 - shared / max(counts.total(), 1)
+
+
+def whole_run(
+    narrator: Narrator,
+    instance: Any,
+    rng: Generator,
+    generations: int = 30,
+    operators: Any = None,
+    **parameters: Any,
+) -> None:
+    if not isinstance(generations, int) or not 1 <= generations <= MOST_GENERATIONS:
+        raise InputError(f"generations must be a whole number from 1 to {MOST_GENERATIONS}")
+    settings = parameters_of("iga", parameters)
+    evolution = Evolution(
+        instance, settings, replacements("iga", settings, operators, instance), rng
     )
-
-
-def repair(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    """Without a plan, two routes of a random one are joined, as a crossover might leave them."""
-    flights, waiting = recorder.encoding.flights(recorder.individual(plan))
-    transports = [route for route in flights if recorder.encoding.kind_of(route) == "transport"]
-    if plan is None and len(transports) > 1:
-        flights[transports[0]] += flights.pop(transports[1])
-    genes = recorder.load(recorder.encoding.genes(flights, waiting))
-    narrator = _begin(
-        recorder, genes, "This plan is {distance} long. Repair looks for stops that break a rule."
-    )
-    narrator.follow(recorder.record(insertion.repair, recorder.rng))
-    return _end(narrator, "and breaks no rule", "but it breaks no rule")
-
-
-def local_search(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    removals = (recorder.encoding.problem.sites + 9) // 10
-    sentence = (
-        f"The individual is {{distance}} long. A random site and {counted(removals, 'neighbour')} "
-        "will be removed."
-    )
-    narrator = _begin(recorder, _sound(recorder, plan), sentence)
-    narrator.follow(recorder.record(iga_operators.local_search, recorder.rng, removals))
-    return _end(narrator, "so selection keeps it", "so selection keeps the old one")
-
-
-def global_search(recorder: Recorder, plan: Plan | None) -> list[Step]:
-    settings = iga.Parameters()
-    stuck = f"This individual has been stuck at {{distance}} for {settings.patience} generations"
-    narrator = _begin(
-        recorder,
-        _sound(recorder, plan),
-        f"{stuck}, so it loses {counted(settings.routes_removed, 'route')}.",
-    )
-    narrator.follow(recorder.record(iga_operators.global_search, recorder.rng, settings.routes_removed))
-    return _end(narrator, "and replaces the individual", "and replaces the individual all the same")
-
-
-def ruin_and_recreate(recorder: Recorder, plan: Plan | None, iterations: int = 3) -> list[Step]:
-    encoding, start = recorder.encoding, _sound(recorder, plan)
-    narrator = _begin(
-        recorder,
-        start,
-        "The plan is {distance} long. Strings of stops will be removed around a random site.",
-    )
-    narrator.exhaustive = False
-    settings = strings.Parameters(removed=min(10.0, max(3.0, encoding.needs / 4)), two_opt=0)
-    annealer = Annealer(encoding, Budget(None, iterations), settings).focused()
-    recorder.data, twin = annealer.data, encoding.new_state(recorder.state.log)
-    run = annealer.settings(settings.warm_temperature, settings.warm_temperature, encoding.needs)
-    arguments = twin, encoding.new_best(), recorder.rng, settings, run, annealer.pools[0]
-    for step in range(iterations):
-        *events, verdict = recorder.record(
-            strings.anneal, *arguments, Span(step, step + 1, 0.0, 0.0)
-        )
-        narrator.follow(events)
-        length, limit = (
-            f"{narrator.distance(verdict.genes):.1f}",
-            f"this round's limit of {verdict.value:.1f}",
-        )
-        if verdict.other:
-            sentence = (
-                f"The new plan is {length} long, against {limit} (the old length plus a random "
-                "allowance), and is accepted."
-            )
-        else:
-            why = (
-                f"cannot be completed within {limit}"
-                if narrator.steps[-1].waiting
-                else f"is {length} long, above {limit}"
-            )
-            sentence = f"The new plan {why}, so the old one comes back."
-        narrator.say("end", sentence, recorder.genes())
-    return narrator.steps
-
-
-def whole_run(recorder: Recorder, plan: Plan | None, generations: int = 30) -> list[Step]:
-    encoding, settings = recorder.encoding, iga.Parameters()
-    size, state, best = settings.population, encoding.new_state(), encoding.new_best()
-    population, narrator = iga.new_population(encoding, size), Narrator(encoding, best.genes.copy())
+    best, record = op.Solution(instance), math.inf
     for generation in range(generations):
-        span = Span(generation * size, (generation + 1) * size, 0.0, 0.0)
-        before = float(best.score["distance"][0])
-        iga.evolve(recorder.data, state, best, recorder.rng, settings, population, span)
-        lengths, record = population.cost % recorder.data.penalty, float(best.score["distance"][0])
-        news = (
-            "is"
-            if not generation
-            else f"falls from {before:.1f} to"
-            if record < before
-            else "stays at"
-        )
-        spread = f"the {size} individuals range from {lengths.min():.1f} to {lengths.max():.1f}"
-        sentence = (
-            f"Generation {generation + 1}: {spread}, and the best ever seen {news} {record:.1f}."
-        )
-        narrator.say(
-            "generation",
-            sentence,
-            best.genes.copy(),
-            not generation,
-            population=tuple(lengths.round(2).tolist()),
-        )
-    return narrator.steps
+        credit, earner = Counter[str](), ""
+        for me in range(settings.population):
+            before, after = (evolution.members[me] if generation else None), evolution.turn(me)
+            # The credit goes to the step from which on the child was the better.
+            gains = [before is None or is_better(made, before) for _, made in evolution.trail]
+            step = next(
+                (name for k, (name, _) in enumerate(evolution.trail) if all(gains[k:])), "select"
+            ).replace("_", " ")
+            credit[step] += before is not None and is_better(after, before)
+            if after.objective() < record:
+                best, record, earner = after, after.objective() - 1e-7, step
+        lengths = [round(member.distance, 2) for member in evolution.members]
+        diversity = _diversity(evolution.members)
+        news = words("record" if earner else "no record", best=best.distance, earner=earner)
+        spread = {"low": min(lengths), "high": max(lengths), "diversity": diversity}
+        sentence = words("generation", number=generation + 1, news=news, **spread)
+        shown = {"population": tuple(lengths), "diversity": diversity, "credit": dict(+credit)}
+        narrator.say("generation", sentence, best._array, not generation, **shown)
 
 
-LESSONS: dict[str, tuple[str, Lesson]] = {
-    "decoding": ("Decoding a chromosome", decoding),
-    "insertion": ("Greedy insertion", greedy_insertion),
-    "initialisation": ("Initialisation", initialisation),
-    "crossover": ("Crossover", crossover),
-    "mutation": ("Mutation", mutation),
-    "repair": ("Repair", repair),
-    "local search": ("Local search", local_search),
-    "global search": ("Global search", global_search),
-    "ruin and recreate": ("Ruin and recreate", ruin_and_recreate),
-    "iga": ("A whole run of the IGA", whole_run),
+def _mutation(
+    solution: op.Solution, rng: Generator, order: Any = None, **choices: Any
+) -> op.Solution:
+    return op.repair(op.mutate(solution, rng, **choices), rng, order=order)
+
+
+LESSONS: dict[str, Callable[..., None]] = {
+    "decoding": decoding,
+    "insertion": insertion,
+    "initialisation": initialisation,
+    "crossover": crossover,
+    "mutation": _lesson("mutation", _mutation),
+    "repair": _lesson("repair", op.repair),
+    "local search": _lesson("local search", op.local_search),
+    "global search": _lesson("global search", op.global_search),
+    "ruin and recreate": ruin_and_recreate,
+    "iga": whole_run,
 }

@@ -1,20 +1,20 @@
-"""Running the solvers' own kernels with their log switched on."""
+"""A workbench that logs what the operators' kernels do on it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from hvrp.kernels import iga_operators, trace
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.chromosome import decode, encode
-from hvrp.kernels.layout import Log, State
-from hvrp.kernels.rng import new_rng
+from hvrp.encoding.workbench import Workbench, workbench_of
+from hvrp.kernels import trace
+from hvrp.kernels.layout import Log
+from hvrp.kernels.records import new_table
 from hvrp.model.instance import Instance
-from hvrp.model.plan import Plan
 from hvrp.model.problem import Array
+
+MOST_CALLS = 40  # that are kept of one function
 
 
 class Event(NamedTuple):
@@ -25,51 +25,38 @@ class Event(NamedTuple):
     other: int
     rule: int
     value: float
-    time: float
     genes: Array
 
 
-class Recorder:
-    """One instance, one state and one generator, for operators to work on."""
+class Call(NamedTuple):
+    step: str
+    before: Array
+    donor: Array
+    events: list[Event]
+    after: Array
 
-    def __init__(self, instance: Instance, seed: int, traced: bool = True) -> None:
-        self.encoding, self.seed = Encoding(instance), seed
-        self.data, self.rng = self.encoding.data, new_rng(seed)
-        # Enough for every need to try every position, for each of a crossover's two children.
-        room = 4 * (self.encoding.needs + 4) ** 2
-        log = (
-            Log(np.zeros(room, trace.EVENT), self.encoding.new_genes(room), np.zeros(1, int))
-            if traced
-            else None
-        )
-        self.state: State = self.encoding.new_state(log)
 
-    def genes(self, state: State | None = None) -> Array:
-        genes = self.encoding.new_genes()
-        encode(self.data, state or self.state, genes)
-        return genes
+class Recorder(Workbench):
+    def __init__(self, encoding: Encoding) -> None:
+        room = 2 * (encoding.needs + 4) ** 2  # for every need to try every position
+        genes = np.zeros((room, len(encoding.new_genes())), np.int32)
+        self.log = Log(new_table(room, trace.EVENT), genes, np.zeros(1, int))
+        self.calls = list[Call]()
+        super().__init__(encoding, self.log)
 
-    def individual(self, plan: Plan | None = None) -> Array:
-        """The plan's chromosome; without a plan, that of a new random individual."""
-        if plan is not None:
-            return self.encoding.genes_of(plan)
-        iga_operators.initialise(self.data, self.state, self.rng, 2)
-        return self.genes()
+    def run(self, step: Any, genes: bytes, *arguments: Any, **named: Any) -> Any:
+        log, self.log.used[0] = self.log, 0
+        after, outcome = super().run(step, genes, *arguments, **named)
+        if len(self.calls) < MOST_CALLS:
+            events = [
+                Event._make((*row, log.genes[k].copy()))
+                for k, row in enumerate(log.event[: log.used[0]].tolist())
+            ]
+            before, now = (np.frombuffer(spelled, np.int32) for spelled in (genes, after))
+            self.calls.append(Call(step.__name__, before, self.bench.donor.copy(), events, now))
+        return after, outcome
 
-    def load(self, genes: Array) -> Array:
-        decode(self.data, self.state, genes)
-        return self.genes()
 
-    def record(self, operator: Callable[..., Any], *arguments: Any) -> list[Event]:
-        """Call a kernel of (data, state, *arguments), and return what it logged."""
-        log = self.state.log
-        if log is not None:
-            log.used[0] = 0
-        operator(self.data, self.state, *arguments)
-        if log is None:
-            return []
-        assert log.used[0] <= len(log.event)
-        return [
-            Event._make((*row, log.genes[k].copy()))
-            for k, row in enumerate(log.event[: log.used[0]].tolist())
-        ]
+def recorder_for(instance: Instance) -> Recorder:
+    """Every solution of its own copy of the instance is made on it."""
+    return cast(Recorder, workbench_of(instance.replace(), Recorder))

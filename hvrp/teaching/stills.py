@@ -1,4 +1,4 @@
-"""Steps of a player as a figure, for print and for pages that run no scripts."""
+"""Steps of a player as a figure for print: each panel shows what has changed since the last."""
 
 from __future__ import annotations
 
@@ -6,102 +6,172 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
 
 from hvrp.model.problem import Array
-from hvrp.teaching.narration import Step, legs_of
-from hvrp.viz.routes import draw_gene
-from hvrp.viz.theme import GREY, INK, KIND_COLOURS
+from hvrp.teaching.steps import Step, legs_of, spelled
+from hvrp.teaching.words import LOOKS
+from hvrp.viz.theme import INK
 
-ADDED, REMOVED = "#009E73", "#CC79A7"
+PANEL_INCHES, LETTERS = 2.7, 36
+GENES, LEGS = LOOKS["genes"], LOOKS["legs"]
+_MOVES = ("appended", "swapped", "removed", "ejected", "placed")
 
-
-def _rows(step: Step) -> list[tuple[str, str, list[str]]]:
-    rows = [
-        (
-            route.helicopter,
-            KIND_COLOURS[route.kind],
-            [f"{stop.site}{'+' * stop.pickup}" for stop in route.stops],
-        )
-        for route in (*step.routes, *step.aside)
-    ]
-    return rows + [("waiting", GREY, list(step.waiting))] * bool(step.waiting)
+Rows = dict[str, list[tuple[str, str]]]  # each gene with its key in GENES
 
 
-def _draw_map(ax: Axes, xy: Array, step: Step, before: Step | None) -> None:
-    now, old = legs_of(step.routes), legs_of(before.routes if before else step.routes)
-    for kind, origin, target in sorted(now | old):
-        leg, ends = (kind, origin, target), xy[[origin, target]]
-        colour = REMOVED if leg not in now else ADDED if leg not in old else KIND_COLOURS[kind]
-        line = ":" if leg not in now else "--" if kind == "rescue" else "-"
-        ax.plot(
-            *ends.T,
-            linestyle=line,
-            color=colour,
-            linewidth=3 if colour == ADDED else 1.8 if colour == REMOVED else 1.2,
-        )
-    small = len(xy) > 30
+def _site(gene: str) -> int:
+    return int(gene.rstrip("+"))
+
+
+def _rows(
+    step: Step, before: Step | None, between: Sequence[Step], coming: set[int], look: str
+) -> Rows:
+    """The genes that the steps `between` moved stand out, and leave a trace where they were."""
+    moved = {s for one in between if one.kind in _MOVES for s in one.marked}
+    kinds = {one.kind for one in between}
+    arrival = "from parent B" if step.kind == "appended" else "in a new place"
+    rows: Rows = {
+        route.helicopter: [
+            (g, arrival if _site(g) in moved else look if _site(g) in coming else "")
+            for g in spelled(route)
+        ]
+        for route in step.routes
+    }
+    for route in before.routes if before and not kinds & {"swapped", "placed"} else ():
+        row = rows.setdefault(route.helicopter, [])
+        for at, gene in enumerate(spelled(route)):
+            if _site(gene) in moved and (step.kind == "appended" or gene not in dict(row)):
+                row.insert(at, (gene, "taken out here"))
+    return dict(sorted(rows.items(), key=lambda row: (row[0][0] == "R", len(row[0]), row[0]))) | (
+        {"waiting": [(g, "about to move") for g in step.waiting]} if step.waiting else {}
+    )
+
+
+def _draw_genes(ax: Axes, rows: Rows, width: int, height: int) -> None:
+    for y, genes in enumerate(rows.values()):
+        for x, (gene, look) in enumerate(genes):
+            ax.add_patch(Rectangle((x - 0.43, y - 0.38), 0.86, 0.76, **GENES[look]))
+            colour = "white" if look == "in a new place" else INK
+            ax.text(
+                x,
+                y,
+                gene,
+                ha="center",
+                va="center_baseline",
+                color=colour,
+                fontsize=min(9, 75 / width, 100 / height),
+            )
+            if look == "taken out here":
+                ax.plot(
+                    [x - 0.43, x + 0.43],
+                    [y + 0.38, y - 0.38],
+                    color=GENES[look]["edgecolor"],
+                    linewidth=0.6,
+                )
+    ax.set_yticks(range(len(rows)), list(rows), fontsize=min(9, 100 / height))
+    ax.set(xlim=(-0.6, width - 0.4), ylim=(height - 0.5, -0.5), xticks=[])
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+
+
+def _draw_map(ax: Axes, xy: Array, step: Step, before: Step | None, rows: Rows) -> set[str]:
+    now, old, used = legs_of(step.routes), legs_of((before or step).routes), set()
+    for leg in sorted(now | old):
+        # A leg that is only flown the other way round is not shown as dropped too.
+        if leg in now or (leg[0], leg[2], leg[1]) not in now:
+            used.add(
+                look := "dropped leg" if leg not in now else "new leg" if leg not in old else leg[0]
+            )
+            ax.plot(*xy[list(leg[1:])].T, **LEGS[look])
+    looks = {
+        _site(g): look
+        for genes in rows.values()
+        for g, look in genes
+        if look not in ("", "taken out here")
+    }
     for site, point in enumerate(xy):
-        marked = site in step.marked
+        style, small = GENES[looks.get(site, "")], len(xy) > 30
+        face = {
+            "markerfacecolor": style["facecolor"] if site else "white",
+            "markeredgewidth": style["linewidth"],
+        }
         ax.plot(
-            *point,
-            "o" if site else "s",
-            markersize=8 if small else 14,
-            color="white",
-            markeredgecolor=INK,
-            markeredgewidth=2.2 if marked else 0.7,
+            *point, "o" if site else "s", markersize=7 if small else 13, markeredgecolor=INK, **face
         )
+        colour = "white" if looks.get(site) == "in a new place" else INK
         ax.annotate(
-            str(site), point, ha="center", va="center_baseline", fontsize=4.5 if small else 8
+            str(site),
+            point,
+            ha="center",
+            va="center_baseline",
+            fontsize=4 if small else 8,
+            color=colour,
         )
     ax.set_aspect("equal")
-    ax.margins(0.08)
+    ax.margins(0.09)
     ax.axis("off")
+    return used
 
 
-def draw_steps(figure: Figure, xy: Array, steps: Sequence[Step], title: str) -> None:
-    """Legs are marked against the panel before, unless a step starts from another plan."""
-    most_rows = max(len(_rows(step)) for step in steps) or 1
-    longest = max((len(genes) for step in steps for *_, genes in _rows(step)), default=1)
-    heights = np.array([min(0.36 * most_rows, 4), 2.7])
-    figure.set_size_inches(3.5 * len(steps) + 0.2, heights.sum() + 1.6)
-    panels = figure.subplots(2, len(steps), squeeze=False, height_ratios=heights.tolist())
-    for k, (step, (top, bottom)) in enumerate(zip(steps, panels.T, strict=True)):
-        rows = _rows(step)
-        for row, (name, colour, genes) in enumerate(rows):
-            marked = step.marked if name in ("waiting", *step.focus) else ()
-            for column, gene in enumerate(genes):
-                draw_gene(top, column, row, gene, colour, int(gene.rstrip("+")) in marked)
-        for text in top.texts if most_rows > 11 or longest > 9 else ():
-            text.set_fontsize(4)
-        top.set_yticks(range(len(rows)), [name for name, *_ in rows], fontsize=9)
-        top.set(xlim=(-0.6, max(longest, 6) - 0.4), ylim=(most_rows - 0.5, -0.5), xticks=[])
-        top.tick_params(length=0)
-        top.spines[:].set_visible(False)
-        words = textwrap.wrap(f"({'abcdefghijkl'[k % 12]}) " * (len(steps) > 1) + step.sentence, 42)
+def draw_steps(
+    figure: Figure, xy: Array, steps: Sequence[Step], chosen: Sequence[int], titles: Sequence[str]
+) -> None:
+    gift = next((set(step.aside[0].sites) for step in steps if step.aside), set())
+    changes = [k for k, step in enumerate(steps) if step.kind in _MOVES]
+    panels = []
+    for n, k in enumerate(chosen):
+        is_start = not n or steps[k].kind in ("start", "copy")
+        since = (
+            k if is_start else 0 if gift and chosen[n - 1] == 1 else chosen[n - 1]
+        )  # a child copies A
+        until = next((later for later in chosen[n + 1 :] if steps[later].kind != "start"), k)
+        coming = (
+            {s for c in changes if k < c <= until for s in steps[c].marked}
+            if is_start and len(chosen) > 2
+            else set()
+        )
+        look = "from parent B" if gift and k == 1 else "about to move"
+        before = None if is_start else steps[since]
+        panels.append(
+            (steps[k], before, _rows(steps[k], before, steps[since + 1 : k + 1], coming, look))
+        )
+    height = max(1, *(len(rows) for *_, rows in panels))
+    width = max([6, *(len(genes) for *_, rows in panels for genes in rows.values())])
+    figure.set_size_inches(
+        PANEL_INCHES * len(chosen) + 0.2, (genes_inches := min(0.3 * height, 3.5)) + 3.6
+    )
+    axes = figure.subplots(2, len(chosen), squeeze=False, height_ratios=[genes_inches, 2.2])
+    texts = [
+        f"({chr(97 + n % 26)}) {title}"
+        for n, title in enumerate(titles or [step.sentence for step, *_ in panels])
+    ]
+    lines, used = [textwrap.wrap(text, LETTERS) for text in texts], set[str]()
+    for (step, before, rows), title, (top, bottom) in zip(panels, lines, axes.T, strict=True):
+        _draw_genes(top, rows, width, height)
         top.set_title(
-            "\n".join(words + [""] * (3 - len(words))), fontsize=9, loc="left", parse_math=False
+            "\n".join(title + [""] * (max(map(len, lines)) - len(title))),
+            fontsize=9,
+            loc="left",
+            parse_math=False,
         )
-        _draw_map(
-            bottom,
-            xy,
-            step,
-            steps[k - 1]
-            if k and step.kind not in ("start", "chosen") and steps[k - 1].kind != "child"
-            else None,
-        )
+        used |= _draw_map(bottom, xy, step, before, rows) | {
+            look for genes in rows.values() for _, look in genes
+        }
         bottom.set_title(f"distance {step.distance:.1f}", fontsize=9, loc="center")
-    keys: list[Any] = [
-        ("transport", KIND_COLOURS["transport"], "-", 1.2),
-        ("rescue", KIND_COLOURS["rescue"], "--", 1.2),
+    handles: list[Any] = [
+        Patch(label=name, **style) for name, style in GENES.items() if name and name in used
     ]
-    keys += [("added leg", ADDED, "-", 3), ("removed leg", REMOVED, ":", 1.8)] * (len(steps) > 1)
-    handles = [
-        Line2D([], [], label=name, color=colour, linestyle=line, linewidth=width)
-        for name, colour, line, width in keys
-    ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
-    figure.suptitle(title, x=0.01, ha="left", fontsize=11, parse_math=False)
+    handles += [Line2D([], [], label=name, **style) for name, style in LEGS.items() if name in used]
+    columns = max(1, min(len(handles), 2 * len(chosen)))
+    figure.legend(
+        handles=handles,
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+        columnspacing=1,
+    )

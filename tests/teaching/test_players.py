@@ -3,20 +3,18 @@ import socket
 import subprocess
 import sys
 import time
+from itertools import pairwise
 
 import nbformat
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import hvrp
+from hvrp import operators as op
 from hvrp import viz
-from hvrp.kernels import iga_operators
-from hvrp.kernels.layout import Span
-from hvrp.kernels.strings import Parameters, anneal
-from hvrp.solvers.sisr.annealer import Annealer
-from hvrp.solvers.budget import Budget
 from hvrp.teaching.lessons import LESSONS
-from hvrp.teaching.recorder import Recorder
+from hvrp.teaching.recorder import recorder_for
 from tests.makers import line_instance, random_instance, route, seeds
 
 NAME = "</script><img src=x onerror=alert(1)> $a$"
@@ -31,25 +29,45 @@ def players():
 
 
 def test_tracing_changes_no_plan():
-    def chromosomes(traced):
-        recorder = Recorder(hvrp.load("rs20"), 7, traced)
-        encoding, rng = recorder.encoding, recorder.rng
-        parents = recorder.individual(), recorder.individual()
-        annealer = Annealer(encoding, Budget(None, 1), Parameters()).focused()
-        recorder.data, twin = annealer.data, encoding.new_state(recorder.state.log)
-        run = annealer.settings(1.0, 1.0, encoding.needs), annealer.pools[0]
-        for operator, *arguments in [
-            (iga_operators.crossover, rng, *parents, encoding.new_genes()),
-            (iga_operators.mutate, rng),
-            (iga_operators.local_search, rng, 2),
-            (iga_operators.global_search, rng, 2),
-            *[(anneal, twin, encoding.new_best(), rng, Parameters(), *run, Span(0, 1, 0.0, 0.0))]
-            * 30,
-        ]:
-            assert bool(recorder.record(operator, *arguments)) == traced
-            yield recorder.genes().tolist()
+    def routes(instance):
+        rng = np.random.default_rng(7)
+        a, b = op.initialise(instance, rng), op.initialise(instance, rng)
+        a = op.local_search(op.repair(op.mutate(op.crossover(a, b, rng), rng), rng), rng)
+        return op.insert(op.remove_strings(op.global_search(a, rng), rng), rng).routes
 
-    assert list(chromosomes(True)) == list(chromosomes(False))
+    recorder = recorder_for(hvrp.load("rs20"))
+    assert routes(recorder.instance) == routes(hvrp.load("rs20"))
+    assert all(call.events for call in recorder.calls)
+
+
+def test_a_player_shows_any_function():
+    def reverse_then_mend(solution, rng):
+        first, *rest = solution.routes
+        return op.repair(solution.with_routes([first[::-1], *rest]), rng)
+
+    good = op.Solution(
+        hvrp.load("valley"), ["3 6 8 10", "5 1 4+ 7+", "2 9+", "rescue: 5 3", "rescue: 8 10"]
+    )
+    kinds = [step.kind for step in viz.player(reverse_then_mend, plan=good).steps]
+    assert (kinds[:3], kinds[-2:]) == (["start", "rewritten", "broken"], ["placed", "end"])
+    steps = viz.player(lambda solution: op.remove(solution, [9]), plan=good).steps
+    assert (steps[1].sentence[:17], steps[-1].waiting) == ("Site 9 is removed", ("9", "9+"))
+    with pytest.raises(hvrp.InputError, match="returned None"):
+        viz.player(lambda solution, rng: None)
+
+
+def test_the_population_view_credits_the_operator_that_earned_a_gain():
+    steps = viz.player(
+        "iga", "rs20", generations=8, population=20, crossover=0, mutation=0, global_search=False
+    ).steps
+    assert {name for step in steps for name in step.credit} == {"local search"}
+    assert 1 > steps[0].diversity > steps[-1].diversity > 0
+    gains = sum(
+        new < old
+        for a, b in pairwise(steps)
+        for old, new in zip(a.population, b.population, strict=True)
+    )
+    assert sum(step.credit.get("local search", 0) for step in steps) == gains
 
 
 def test_the_papers_repair_example():
@@ -85,8 +103,10 @@ def test_refusals_are_explained(changes, routes, why):
 @given(seeds)
 def test_every_player_ends_on_a_sound_plan_for_any_instance(seed):
     instance = random_instance(seed, 1 + seed % 8, roomy=seed % 2).replace(vehicles=2)
-    for operator in LESSONS if Recorder(instance, 1).encoding.needs else ():
-        player = viz.player(operator, instance, seed=seed)
+    for operator in LESSONS if recorder_for(instance).encoding.needs else ():
+        player = viz.player(
+            operator, instance, seed=seed, **{"generations": 3} if operator == "iga" else {}
+        )
         plan = hvrp.make_plan(instance, player.steps[-1].routes)
         assert {fault.rule for fault in hvrp.check(instance, plan)} <= {
             "supplies",
@@ -142,12 +162,65 @@ def test_without_scripts_a_still_and_a_hint_show(browser, players):
     assert "This is a still" in page.inner_text("body")
 
 
+EXPLORE = "from hvrp import teaching\nteaching.explore('local search', 'rs12')"
+OWN_OPERATOR = """size = {size}
+import hvrp
+from hvrp import operators as op
+def mine(solution, rng):
+    return op.insert(op.remove(solution, 1 + rng.permutation(30)[:size]), rng)
+steps = {{"local_search": mine}}
+run = hvrp.solve(hvrp.load("rs30"), "iga", iterations=9, population=4, operators=steps)
+print("The run gives", round(run.plan.distance, 2))"""
+
+
+def scroll_to(page, cell):
+    page.evaluate(
+        "k => window.jupyterapp.shell.currentWidget.content.scrollToItem(k, 'start')", cell
+    )
+
+
+def try_the_widgets(page, cell):
+    def wait_for(player):
+        element = page.get_by_role("group", name=f"{player.title} on rs12")
+        element.get_by_text(player.steps[0].sentence).wait_for()
+        element.get_by_text(f"Step 1 of {len(player.steps)}").wait_for()
+        element.get_by_role("button", name="Next").click()
+        shows(element, player.steps[1])
+
+    scroll_to(page, cell)
+    wait_for(viz.player("local search", "rs12", neighbours=1))
+    page.get_by_label("seed").fill("4")
+    page.get_by_label("seed").press("Enter")
+    wait_for(viz.player("local search", "rs12", seed=4, neighbours=1))
+    page.get_by_label("sites", exact=True).select_option(["3", "7", "9"])
+    wait_for(viz.player("local search", "rs12", seed=4, sites=[3, 7, 9]))
+    page.get_by_label("operator", exact=True).select_option("crossover")
+    wait_for(viz.player("crossover", "rs12", seed=4))
+    page.get_by_label("routes", exact=True).select_option(index=1)
+    wait_for(viz.player("crossover", "rs12", seed=4, routes=(0, 0)))
+
+
+def edit_an_operator(page, cell):
+    scroll_to(page, cell)
+    output = page.locator(".jp-OutputArea-output", has_text="The run gives")
+    before = output.inner_text()
+    page.locator(".cm-content", has_text="def mine").click()
+    page.keyboard.press("Control+Home")
+    page.keyboard.press("End")
+    page.keyboard.press("Backspace")
+    page.keyboard.type("9")
+    page.keyboard.press("Control+Enter")
+    output.filter(has_not_text=before.strip()).wait_for()
+    assert float(output.inner_text().split()[-1]) < float(before.split()[-1])
+
+
 def test_inside_jupyterlab(browser, players, tmp_path):
     """The notebook is run in a real kernel. Its stored, untrusted output shows a still first."""
     cells = [
         nbformat.v4.new_code_cell(f"from hvrp import viz\nviz.player({name!r}, seed=3)")
         for name in LESSONS
     ]
+    cells += map(nbformat.v4.new_code_cell, [EXPLORE, OWN_OPERATOR.format(size=1)])
     cells[0].outputs = [
         nbformat.v4.new_output("display_data", {"text/html": players[0]._repr_html_()})
     ]
@@ -209,6 +282,8 @@ def test_inside_jupyterlab(browser, players, tmp_path):
             element.locator(".sentence").click()
             page.keyboard.press("ArrowRight")
             shows(element, player.steps[1])
+        try_the_widgets(page, len(players))
+        edit_an_operator(page, len(players) + 1)
         assert errors == []
     finally:
         server.terminate()

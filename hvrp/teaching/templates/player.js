@@ -35,7 +35,7 @@
         const site = parseInt(text);
         const changed = step.marked.length
           ? step.marked.includes(site) && (!kind || !step.focus.length || step.focus.includes(name))
-          : kind && !name.startsWith("from") && !old.has(`${kind} ${k ? parseInt(genes[k - 1]) : 0} ${site}`);
+          : kind && name !== "gift" && !old.has(`${kind} ${k ? parseInt(genes[k - 1]) : 0} ${site}`);
         add(row, "span", { class: `gene ${kind}${changed ? " marked" : ""}` }, text);
       });
     }
@@ -93,7 +93,7 @@
       y += 22;
       add(svg, "text", { x: 0, y, "font-weight": 700 }, route.name);
       add(svg, "text", { x: 34, y }, (carries ? `capacity ${route.capacity}, ` : "") + `${route.seats} seats, back at ${short(route.landing)}`);
-      if (carries) amount(298, route.load, route.load > route.capacity);
+      if (carries) amount(298, route.load, route.breaks.includes("capacity"));
       let left = trace.day[0];
       for (const stop of route.stops) {
         const [opens, closes] = trace.windows[stop.site];
@@ -103,12 +103,12 @@
         add(svg, "line", { x1: x(left), x2: x(stop.arrival), y1: y - 4, y2: y - 4, style: `stroke:${colour}` });
         add(svg, "line", { x1: x(stop.arrival), x2: x(stop.start), y1: y - 4, y2: y - 4, stroke: "currentColor", "stroke-dasharray": "1 3" });
         add(svg, "rect", { x: x(stop.start), y: y - 9, width: Math.max(3, x(stop.departure) - x(stop.start)), height: 10, style: `fill:${colour}` });
-        if (stop.late) {
+        if (stop.breaks.includes("window")) {
           const room = x(stop.departure) < 220;
           add(svg, "text", { x: room ? x(stop.departure) + 4 : x(left) - 3, y, "text-anchor": room ? "start" : end, "font-weight": 700 }, "✕ late");
         }
-        if (carries) amount(298, stop.load, stop.heavy);
-        amount(WIDTH, stop.seated, stop.seated > route.seats);
+        if (carries) amount(298, stop.load, stop.breaks.includes("half load"));
+        amount(WIDTH, stop.seated, route.breaks.includes("seats") && stop === route.stops.at(-1));
         left = stop.departure;
       }
     }
@@ -143,6 +143,31 @@
     add(svg, "path", { d: "M" + shown.map((step, k) => `${x(k)} ${y(+step.distance)}`).join("L"), fill: "none", stroke: "currentColor", "stroke-width": 2 });
   }
 
+  function drawDiversity(parent, index, steps) {
+    add(parent, "div", { class: "heading" }, "Diversity: the legs in which two individuals differ");
+    const svg = canvas(parent, 80, "Diversity by generation");
+    const x = scale(0, steps.length - 1, 50, WIDTH - 10), y = scale(0, 1, 70, 8);
+    for (const share of [0, 0.5, 1]) {
+      add(svg, "text", { x: 40, y: y(share) + 4, "text-anchor": "end" }, `${100 * share}%`);
+      add(svg, "path", { d: `M46 ${y(share)}H${WIDTH - 6}`, style: "stroke:var(--faint)" });
+    }
+    const d = "M" + steps.slice(0, index + 1).map((step, k) => `${x(k)} ${y(step.diversity)}`).join("L") + "h.1";
+    add(svg, "path", { d, fill: "none", style: "stroke:var(--rescue)", "stroke-width": 2.5, "stroke-linecap": "round" });
+  }
+
+  function drawCredit(parent, index, steps) {
+    add(parent, "div", { class: "heading" }, "Improvements so far, by the operator that earned them");
+    const sum = (name, shown) => shown.reduce((total, step) => total + (step.credit[name] || 0), 0);
+    const names = [...new Set(steps.flatMap((step) => Object.keys(step.credit)))].sort((a, b) => sum(b, steps) - sum(a, steps));
+    const svg = canvas(parent, 20 * names.length + 4, "Improvements by operator"), x = scale(0, sum(names[0], steps), 0, 170);
+    names.forEach((name, k) => {
+      const count = sum(name, steps.slice(0, index + 1)), now = steps[index].credit[name];
+      add(svg, "text", { x: 84, y: 20 * k + 14, "text-anchor": "end" }, name);
+      add(svg, "rect", { x: 90, y: 20 * k + 3, width: x(count), height: 14, style: "fill:var(--added)" });
+      add(svg, "text", { class: "credit", x: 94 + x(count), y: 20 * k + 14 }, now ? `${count} (+${now})` : count);
+    });
+  }
+
   function start(root) {
     if (root.querySelector(".controls")?.live) return;
     // A page saved from a browser holds the old controls, without their handlers.
@@ -173,8 +198,8 @@
       const left = add(panels, "div"), right = add(panels, "div");
       drawMap(left, step, trace);
       drawChromosome(left, step);
-      if (step.population.length) drawPopulation(right, index, trace.steps);
-      drawTimeline(right, step, trace);
+      if (step.population.length) [drawPopulation, drawDiversity, drawCredit].forEach((draw) => draw(right, index, trace.steps));
+      else if (step.routes.length) drawTimeline(right, step, trace);
       if (step.trials.length) drawTrials(right, step);
     }
     function pause() {
