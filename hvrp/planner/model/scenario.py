@@ -1,25 +1,49 @@
-"""A planner's day: named sites on the globe, clock times, and unlike helicopters."""
+"""A planner's day: named places on the globe, clock times, and unlike helicopters."""
 
 from __future__ import annotations
 
 import dataclasses
+import datetime as dt
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hvrp.errors import InputError, suggestion
-from hvrp.model.problem import Aircraft, Array, Problem, number
+from hvrp.model.plan import Route, Waypoints
+from hvrp.model.problem import Aircraft, Array, Problem, clock_time, number
+from hvrp.planner.model import globe
+from hvrp.planner.model.timetable import fly
 
-EARTH_RADIUS_KM = 6371.0088
+if TYPE_CHECKING:
+    from hvrp.planner.model.zones import Zone
+
 MAX_SCENARIO_SITES = 2_000
 MAX_HELICOPTERS = 500
+
+SITE, FUEL, HOSPITAL, CENTRE = ROLES = ("site", "fuel", "hospital", "centre")
+
+
+@dataclass(frozen=True)
+class HelicopterType(Aircraft):
+    pace: float = 1.0  # minutes a kilometre
+    range: float = math.inf  # from one refuelling to the next
+    turnaround: float = 0.0
+    base: int = 0
+    first_takeoff: float | None = None  # both by default those of the flying day
+    last_landing: float | None = None
+    airborne: float = math.inf  # minutes in the day, for each helicopter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario(Problem):
-    """Made by `hvrp.load_scenario`. Units: km, kg, and minutes after midnight."""
+    """Made by `hvrp.load_scenario`. Units: km, kg, and minutes after midnight.
+
+    Place 0 is the first centre, and its window is the flying day. `reading` says, line by line,
+    how the tables were understood.
+    """
 
     name: str
     names: tuple[str, ...]
@@ -30,16 +54,40 @@ class Scenario(Problem):
     windows: Array
     service: Array
     priority: Array
-    aircraft: tuple[Aircraft, ...]
+    aircraft: tuple[HelicopterType, ...]
     pickup_below: float = 0.5
     rounding: str = "exact"
+    roles: tuple[str, ...] = ()
+    beds: tuple[float, ...] = ()
+    fuel: tuple[bool, ...] = ()
+    types: tuple[frozenset[str] | None, ...] = ()  # that may land; None for all
+    supplies_ready: tuple[float, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    date: dt.date | None = None
+    reading: tuple[str, ...] = ()
+
+    axis_labels = ("km east of the centre", "km north of the centre")
+    time_step = 120.0
+    splitting = True  # whether a need may be shared among several stops
+
+    def __post_init__(self) -> None:
+        blanks = {"beds": math.inf, "fuel": False, "types": None, "supplies_ready": -math.inf}
+        filled = {
+            name: getattr(self, name) or (blank,) * len(self.names)
+            for name, blank in blanks.items()
+        }
+        roles = self.roles or (CENTRE, *[SITE] * self.sites)
+        fuel = zip(roles, filled.pop("fuel"), strict=True)
+        vars(self).update(
+            filled, roles=roles, fuel=tuple(bool(has) or r in (CENTRE, FUEL) for r, has in fuel)
+        )
 
     @property
-    def fleet(self) -> tuple[Aircraft, ...]:
+    def fleet(self) -> tuple[HelicopterType, ...]:
         return self.aircraft
 
     @property
-    def helicopters(self) -> dict[str, Aircraft]:
+    def helicopters(self) -> dict[str, HelicopterType]:
         """Every helicopter by its name: the type, a hyphen and a number from 1."""
         return {f"{a.type}-{k}": a for a in self.aircraft for k in range(1, a.count + 1)}
 
@@ -56,24 +104,76 @@ class Scenario(Problem):
         ]
         return dataclasses.replace(self, aircraft=tuple(fleet))
 
+    def with_rounding(self, rounding: str | None) -> Scenario:
+        if rounding not in (None, self.rounding):
+            raise InputError("rounding applies to instances; a scenario has great-circle distances")
+        return self
+
+    def places(self, *roles: str) -> list[int]:
+        return [place for place, role in enumerate(self.roles) if role in roles]
+
+    def may_land(self, aircraft: Aircraft, place: int) -> bool:
+        return (types := self.types[place]) is None or aircraft.type in types
+
+    def shift(self, aircraft: HelicopterType) -> tuple[float, float]:
+        """A type's first take-off and last landing."""
+        stated = aircraft.first_takeoff, aircraft.last_landing
+        first, last = (
+            day if own is None else own for own, day in zip(stated, self.windows[0], strict=True)
+        )
+        return float(first), float(last)
+
+    def aircraft_of(self, route: Route) -> HelicopterType:
+        type_name = route.helicopter.rpartition("-")[0]
+        return next(aircraft for aircraft in self.aircraft if aircraft.type == type_name)
+
+    def timetable(self, routes: Iterable[Route]) -> list[Route]:
+        return list(fly(self, routes, keep_times=True))
+
     def needs_delivery(self, site: int) -> bool:
         return bool(self.supplies[site] > 0)
 
-    def leg(self, origin: int, target: int) -> float:
-        return float(self._great_circle(origin, target))
+    def point(self, place: int) -> globe.Point:
+        return float(self.longitude[place]), float(self.latitude[place])
+
+    @property
+    def points(self) -> Array:
+        return np.column_stack([self.longitude, self.latitude])
+
+    def path(self, origin: int, target: int, via: Waypoints = ()) -> list[globe.Point]:
+        return [self.point(origin), *via, self.point(target)]
+
+    def leg(self, origin: int, target: int, via: Waypoints = ()) -> float:
+        return globe.length_of(self.path(origin, target, via))
 
     def distances(self) -> Array:
-        return np.array([self._great_circle(site, slice(None)) for site in range(self.sites + 1)])
+        """Straight, whatever the zones."""
+        return globe.great_circles(self.points, self.points)
 
-    def _great_circle(self, origin: int, target: int | slice) -> Any:
-        here, there = np.radians(self.latitude[origin]), np.radians(self.latitude[target])
-        apart = np.radians(self.longitude[target] - self.longitude[origin])
-        haversine = (
-            np.sin((there - here) / 2) ** 2 + np.cos(here) * np.cos(there) * np.sin(apart / 2) ** 2
-        )
-        return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    def flattened(self, points: Sequence[globe.Point] | Array) -> Array:
+        return globe.flattened(points, self.point(0))
+
+    def positions(self) -> Array:
+        return self.flattened(self.points)
+
+    def course(self, route: Route) -> list[globe.Point]:
+        """Every point that a sortie passes."""
+        stops = [point for stop in route.stops for point in (*stop.via, self.point(stop.site))]
+        return [self.point(route.origin), *stops, *route.via, self.point(route.destination)]
+
+    def track(self, route: Route, positions: Array) -> Array:
+        return self.flattened(self.course(route))
+
+    def landmarks(self) -> dict[str, list[int]]:
+        return {role: self.places(role) for role in (CENTRE, HOSPITAL, FUEL)}
+
+    def outlines(self) -> list[list[Array]]:
+        return [list(map(self.flattened, rings)) for zone in self.zones for rings in zone.rings()]
 
     def label(self, site: int) -> str:
+        return self.names[site]
+
+    def tag(self, site: int) -> str:
         return self.names[site]
 
     def clock(self, time: float) -> str:
@@ -81,12 +181,7 @@ class Scenario(Problem):
 
     def __repr__(self) -> str:
         return (
-            f"<Scenario {self.name}: {self.sites} sites, {number(self.supplies.sum())} kg, "
+            f"<Scenario {self.name}: {len(self.places(SITE))} sites, "
+            f"{number(self.supplies.sum())} kg, "
             f"{self.casualties.sum()} casualties, {len(self.helicopters)} helicopters>"
         )
-
-
-def clock_time(minutes: float, seconds: bool = False) -> str:
-    """HH:MM or HH:MM:SS, rounded down so that a time inside a window stays inside it."""
-    hours, rest = divmod(math.floor(minutes * 60 + 1e-6), 3600)
-    return f"{hours:02}:{rest // 60:02}" + (f":{rest % 60:02}" if seconds else "")

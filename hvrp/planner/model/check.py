@@ -1,0 +1,193 @@
+"""The day's checker: every rule in plain Python, sharing nothing with the search."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hvrp.model.check import (
+    Breach,
+    Fault,
+    load_breaches,
+    total_faults,
+    unknown_faults,
+    window_breaches,
+)
+from hvrp.model.plan import Plan, Route, Stop
+from hvrp.model.problem import casualties_in_words, counted, number
+from hvrp.model.rules import exceeds
+from hvrp.planner.model.care import evacuations
+from hvrp.planner.model.scenario import CENTRE, SITE, Scenario
+from hvrp.planner.model.timetable import fly, is_abandoned, is_flown, unknowns
+
+STATED_TIME_TOLERANCE = 1.0  # minutes, as people write times without seconds
+
+
+class Leg(NamedTuple):
+    origin: int
+    left: float
+    stop: Stop  # a sortie's landing counts as one
+
+
+def legs_of(route: Route) -> Iterator[Leg]:
+    """For a sortie whose times are worked out."""
+    here, left = route.origin, route.takeoff or 0.0
+    for stop in (*route.stops, Stop(route.destination, start=route.landing, via=route.via)):
+        yield Leg(here, left, stop)
+        here, left = stop.site, stop.departure or 0.0
+
+
+def check(scenario: Scenario, plan: Plan, rounding: str | None = None) -> list[Fault]:
+    if not scenario.splitting:  # a benchmark's plan names its rounding
+        scenario = scenario.with_rounding(rounding or plan.rounding)
+    routes = list(filter(is_flown, plan.routes))
+    faults = unknown_faults(scenario, plan, routes)
+    if faults := faults + [Fault("unknown", cause) for cause in unknowns(scenario, routes)]:
+        return faults
+    flown = list(fly(scenario, routes, True, plan.made_at))
+    days: dict[str, list[Route]] = {}
+    for position, (stated, route) in enumerate(zip(routes, flown, strict=True), 1):
+        day = days.setdefault(route.helicopter, [])
+        broken = [
+            *load_breaches(scenario, route),
+            *_takeoff_breaches(scenario, route, day, plan.made_at),
+            *_leg_breaches(scenario, route, plan.made_at),
+            *_range_breaches(scenario, route),
+            *_statement_breaches(scenario, stated, route),
+        ]
+        faults += [
+            Fault(b.rule, f"route {position} ({route.helicopter}) {b.message}") for b in broken
+        ]
+        day.append(route)
+    for name, day in days.items():
+        faults += [
+            Fault(b.rule, f"{name} {b.message}") for b in _day_breaches(scenario, day, plan.made_at)
+        ]
+    return [*faults, *_place_faults(scenario, flown), *total_faults(scenario, plan, flown)]
+
+
+def _is_past(time: float | None, made_at: float | None) -> bool:
+    return made_at is not None and time is not None and time < made_at
+
+
+def _is_grounded(scenario: Scenario, route: Route, made_at: float | None) -> bool:
+    return made_at is not None and scenario.shift(scenario.aircraft_of(route))[1] <= made_at
+
+
+def _takeoff_breaches(
+    scenario: Scenario, route: Route, before: list[Route], made_at: float | None
+) -> Iterator[Breach]:
+    origin, takeoff = scenario.names[route.origin], route.takeoff or 0.0
+    at = before[-1].destination if before else scenario.aircraft_of(route).base
+    if route.origin != at:
+        yield Breach(
+            "base", f"takes off from {origin}, but the helicopter is at {scenario.names[at]}"
+        )
+    if route.loaded is not None and exceeds(route.supplies, route.loaded):
+        yield Breach(
+            "capacity",
+            f"unloads {number(route.supplies)} kg, but has {number(route.loaded)} on board",
+        )
+    if not _is_past(takeoff, made_at):
+        if exceeds(takeoff, closes := scenario.windows[route.origin, 1]):
+            late = (
+                f"at {scenario.clock(takeoff)}, after {origin} closes at {scenario.clock(closes)}"
+            )
+            yield Breach("window", f"takes off {late}")
+        if _is_grounded(scenario, route, made_at):
+            yield Breach("shift", f"takes off at {scenario.clock(takeoff)}, but is grounded")
+
+
+def _leg_breaches(scenario: Scenario, route: Route, made_at: float | None) -> Iterator[Breach]:
+    aircraft, legs = scenario.aircraft_of(route), list(legs_of(route))
+    for origin, left, stop in legs:
+        name, role = scenario.names[stop.site], scenario.roles[stop.site]
+        if (role == CENTRE) != (stop is legs[-1].stop):
+            what = f"stops at the centre {name}" if role == CENTRE else f"ends at {name}"
+            yield Breach(
+                "base", f"{what}, but a sortie ends at a centre, and at the first it reaches"
+            )
+        under_way = _is_past(left, made_at)
+        for zone in () if under_way else scenario.zones:
+            if zone.is_entered_by(scenario.path(origin, stop.site, stop.via)):
+                yield Breach(
+                    "zone", f"crosses {zone.name} between {scenario.names[origin]} and {name}"
+                )
+        excused = under_way and (role != SITE or is_abandoned(scenario, stop, left, made_at))
+        if not excused and not _is_past(stop.start, made_at):
+            yield from window_breaches(scenario, stop.start or 0.0, stop.site)
+            if not scenario.may_land(aircraft, stop.site):
+                yield Breach("types", f"lands at {name}, where a {aircraft.type} may not")
+
+
+def _range_breaches(scenario: Scenario, route: Route) -> Iterator[Breach]:
+    reach, burnt, legs = scenario.aircraft_of(route).range, 0.0, list(legs_of(route))
+    for origin, _, stop in legs:
+        burnt += scenario.leg(origin, stop.site, stop.via)
+        if scenario.fuel[stop.site] or stop is legs[-1].stop:
+            if exceeds(burnt, reach):
+                yield Breach("range", f"flies {burnt:.2f} km, but its range is {number(reach)} km")
+            burnt = 0.0
+
+
+def _statement_breaches(scenario: Scenario, stated: Route, flown: Route) -> Iterator[Breach]:
+    """What only an edited sortie gets wrong: the facts that it states twice."""
+    aircraft = scenario.aircraft_of(stated)
+    if stated.kind != aircraft.kind or stated.type not in (None, aircraft.type):
+        yield Breach(
+            "fleet", f"is a {aircraft.kind} helicopter of type {aircraft.type}, not as stated"
+        )
+    times = [("take-off", stated.takeoff, flown.takeoff)]
+    for said, stop in zip(stated.stops, flown.stops, strict=True):
+        if said.name not in (None, stop.name):
+            yield Breach(
+                "unknown", f"calls site {stop.site} {said.name!r}, but that is {stop.name!r}"
+            )
+        if said.supplies < 0 or said.casualties < 0:
+            yield Breach("need", f"has a negative amount at {stop.name}")
+        for event in ("arrival", "start", "departure"):
+            times.append((f"{event} at {stop.name}", getattr(said, event), getattr(stop, event)))
+    for event, written, possible in [*times, ("landing", stated.landing, flown.landing)]:
+        if written is not None and written < (possible or 0.0) - STATED_TIME_TOLERANCE:
+            earliest = f"which cannot be before {scenario.clock(possible or 0.0)}"
+            yield Breach("times", f"states {scenario.clock(written)} for its {event}, {earliest}")
+            break
+
+
+def _day_breaches(scenario: Scenario, day: list[Route], made_at: float | None) -> Iterator[Breach]:
+    aircraft, last = scenario.aircraft_of(day[0]), day[-1]
+    if not _is_grounded(scenario, last, made_at):
+        if last.destination != aircraft.base:
+            where = (
+                f"{scenario.names[last.destination]}, not at its base "
+                f"{scenario.names[aircraft.base]}"
+            )
+            yield Breach("base", f"ends its day at {where}")
+        until = scenario.shift(aircraft)[1]
+        # Where the base closes no later, the landing has been named already.
+        if exceeds(last.landing or 0.0, until) and (
+            until < scenario.windows[last.destination, 1] or made_at is not None
+        ):
+            late = (
+                f"{scenario.clock(last.landing or 0.0)}, but may fly until {scenario.clock(until)}"
+            )
+            yield Breach("shift", f"lands at {late}")
+    airborne = sum(route.distance or 0.0 for route in day) * aircraft.pace
+    if exceeds(airborne, aircraft.airborne):
+        hours = f"{number(airborne / 60)} hours, but may fly {number(aircraft.airborne / 60)}"
+        yield Breach("flight hours", f"is in the air for {hours}")
+
+
+def _place_faults(scenario: Scenario, routes: list[Route]) -> Iterator[Fault]:
+    taken = Counter[int]()
+    for evacuation in evacuations(scenario, routes):
+        taken[evacuation.place] += evacuation.casualties
+    for place, count in taken.items():
+        if count > (beds := scenario.beds[place]):
+            gets = f"{scenario.names[place]} gets {casualties_in_words(count)}"
+            yield Fault("beds", f"{gets}, but has {counted(int(beds), 'bed')}")
+    if not scenario.splitting:
+        for site, count in Counter(site for route in routes for site in route.sites).items():
+            if count > 1:
+                yield Fault("visits", f"{scenario.names[site]} gets {count} visits; one is allowed")
