@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 import hvrp
-from hvrp.planner.tables.cells import CellError, parse_angle, parse_clock, parse_number
+from hvrp.io.clock import CellError, parse_clock
+from hvrp.planner.tables.cells import parse_number, split_unit
+from hvrp.planner.tables.positions import parse_angle
 
 SITES, FLEET = (path.read_text("utf-8") for path in hvrp.example_files())
 
@@ -17,7 +19,7 @@ def facts(scenario):
     return {
         key: getattr(value, "tolist", lambda v=value: v)()
         for key, value in vars(scenario).items()
-        if key != "name"
+        if key not in ("name", "reading")
     }
 
 
@@ -108,7 +110,7 @@ def test_values_and_defaults(read):
 def test_one_message_names_every_bad_cell(read):
     sites = (
         SITES.replace("-13.575", "95")
-        .replace("Valle Norte,,", "Valle Norte,centre,")
+        .replace("Valle Norte,,", "Valle Norte,cntre,")
         .replace(",4200,", ',"1,200",')
     )
     with pytest.raises(hvrp.InputError) as error:
@@ -131,7 +133,7 @@ def test_one_message_names_every_bad_cell(read):
     ("sites", "message"),
     [
         (SITES.replace("priority", "priorty"), "priorty: is not understood"),
-        (SITES.replace("supplies_kg", "supplies (lb)"), "in that unit"),
+        (SITES.replace("supplies_kg", "supplies (tons)"), "could mean several things"),
         (SITES.replace("centre", ""), "no row has the role centre"),
         (SITES.replace(",4200,", ",4,200,"), "row 9: has 11 cells under 10 headings"),
         (SITES[: SITES.rindex(",300,2")], "row 43: .*cut off"),
@@ -183,4 +185,4 @@ def test_angles(cell):
 
 @pytest.mark.parametrize("cell", ["1 200,5", "1.200,5", "1,200.5", "1'200.5", "1200,5 kg"])
 def test_grouped_numbers(cell):
-    assert parse_number(cell, set(), "kg") == 1200.5
+    assert parse_number(split_unit(cell)[0]) == 1200.5

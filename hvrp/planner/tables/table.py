@@ -1,44 +1,102 @@
-"""A table from CSV, `.xlsx` or a DataFrame: finding its header, and naming its bad cells."""
+"""A table whose columns are known: its cells, its faults, and notes on how it was read."""
 
 from __future__ import annotations
 
-import csv
-import io
-import os
-import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
-from hvrp.errors import InputError, suggestion
-from hvrp.planner.tables.cells import CellError, text_of
-from hvrp.io.text import decode, read_bytes
+from hvrp.io.clock import CellError, text_of
+from hvrp.planner.tables.cells import (
+    could_be_thousands,
+    decimal_marks,
+    parse_number,
+    parse_quantity,
+    split_unit,
+)
+from hvrp.planner.tables.columns import SELDOM_MEANT, Columns
+from hvrp.planner.tables.grids import Grid, Unreadable
+from hvrp.planner.tables.headings import Heading
+from hvrp.planner.tables.units import HOUR
 
-MAX_MEGABYTES = 20
-MAX_UNPACKED_MEGABYTES = 200
-MAX_COLUMNS = 200
-HEADER_WITHIN = 30  # rows that are not empty
+MOST_LISTED = 12
 
-Rows = list[tuple[int, list[Any]]]
-Columns = dict[str, tuple[str, ...]]  # each column's other spellings
+Row = tuple[int, dict[str, Any]]
+
+
+def listed(items: Iterable[Any]) -> str:
+    items = list(items)
+    more = f" and {len(items) - MOST_LISTED} more" * (len(items) > MOST_LISTED)
+    return ", ".join(map(str, items[:MOST_LISTED])) + more
 
 
 @dataclass
 class Table:
     """Rows of cells by column name. Faults pile up, so that one message can name them all."""
 
-    source: str
+    grid: Grid
+    columns: Columns
     header_row: int
-    titles: dict[str, str]
-    rows: list[tuple[int, dict[str, Any]]]
+    headings: dict[str, Heading] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    totals: list[Row] = field(default_factory=list)
+    strangers: list[tuple[Heading, list[str], list[Any]]] = field(
+        default_factory=list
+    )  # with lookalikes, cells
     faults: list[tuple[int, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def source(self) -> str:
+        return self.grid.source + (f', sheet "{self.grid.sheet}"' if self.grid.sheet else "")
+
+    def where(self, rows: Iterable[int]) -> str:
+        """Such as "row 3" or "rows 3-9, 12"."""
+        rows, runs = sorted(set(rows)), list[list[int]]()
+        for row in rows:
+            if runs and runs[-1][1] == row - 1:
+                runs[-1][1] = row
+            else:
+                runs.append([row, row])
+        spans = (str(first) if first == last else f"{first}-{last}" for first, last in runs)
+        return f"{self.grid.row_word}{'s' * (len(rows) > 1)} {listed(spans)}"
+
+    def title(self, column: str) -> str:
+        return self.headings[column].title if column in self.headings else column
 
     def fault(self, row: int, column: str | None, cause: str) -> None:
-        where = f", column {self.titles.get(column, column)}" if column else ""
-        self.faults.append((row, f"{self.source}, row {row}{where}: {cause}"))
+        place = f", {self.where([row])}" * (row > 0) + (
+            f", column {self.title(column)}" if column else ""
+        )
+        self.faults.append((row, f"{self.source}{place}: {cause}"))
+
+    def warn(self, text: str) -> None:
+        self.notes.append(f"Warning: {text}.")
+
+    def require(self, columns: Iterable[str]) -> None:
+        named = " ".join(message for _, message in self.faults)
+        for column in columns:
+            if column not in self.headings and f"looks like {column};" not in named:
+                way_out = f'; if another holds it, --column "Its name={column}"' * bool(
+                    self.strangers
+                )
+                self.fault(self.header_row, None, f"the column {column} is missing{way_out}")
+
+    def filled(self, column: str) -> list[int]:
+        """Which of `rows` have something in a column."""
+        return [k for k, (_, cells) in enumerate(self.rows) if column in cells]
+
+    def assume(self, column: str, value: str, among: Iterable[int] | None = None) -> None:
+        """Say where a blank stands for a default."""
+        among = range(len(self.rows)) if among is None else among
+        if blank := [self.rows[k][0] for k in among if column not in self.rows[k][1]]:
+            place = (
+                f"where blank ({self.where(blank)})"
+                if self.filled(column) or column in self.headings
+                else "(no such column)"
+            )
+            self.notes.append(f"Assumed: {column} is {value} {place}.")
 
     def column(self, name: str, parse: Callable[[Any], Any], default: Any = None) -> list[Any]:
         """A value per row: `default` for a blank cell (a fault if None), and None for a bad one."""
@@ -46,210 +104,157 @@ class Table:
         for row, cells in self.rows:
             value = default
             try:
-                if text_of(cells.get(name)):
+                if isinstance(cells.get(name), Unreadable):
+                    raise CellError(cells[name].cause)
+                if name in cells:
                     value = parse(cells[name])
-                elif default is None and name in self.titles:
+                elif default is None and name in self.headings:
                     raise CellError("is empty")
             except CellError as error:
-                self.fault(row, name, str(error))
+                optional = name in SELDOM_MEANT and name != "role"
+                way_out = (
+                    f' (if this column means something else, --column "{self.title(name)}=ignore")'
+                    * optional
+                )
+                self.fault(row, name, f"{error}{way_out}")
                 value = None
             values.append(value)
         return values
 
-
-def _key(title: Any) -> str:
-    return re.sub(r"[\W_]+", "", text_of(title).lower())
-
-
-def _match(cells: list[Any], columns: Columns) -> list[str | None]:
-    known = {
-        _key(spelling): name for name, others in columns.items() for spelling in (name, *others)
-    }
-    # A note in brackets may go, unless it could be a unit other than the column's own.
-    notes = r"[(\[]\s*(hh:mm(:ss)?|local|°|deg\w*|dd|dms|"
-    notes += r"decimal\s*\w*|wgs\s*84|optional|people|persons|\d\s*[-=].*)\s*[)\]]"
-    return [known.get(_key(re.sub(notes, "", text_of(cell).lower()))) for cell in cells]
-
-
-def _filled(rows: Iterable[Iterable[Any]], first: int = 1) -> Iterator[tuple[int, list[Any]]]:
-    for number, row in enumerate(rows, first):
-        cells = list(islice(row, MAX_COLUMNS))
-        if any(cell is not None and text_of(cell) for cell in cells):
-            yield number, cells
-
-
-def _csv_readings(text: str, source: str, limit: int) -> Iterator[Rows]:
-    for separator in ",;\t|":
-        reader = csv.reader(
-            io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t"
+    def _decimal_marks(self, name: str) -> set[str]:
+        """Which marks can be trusted in 1.200. Coordinates prove little: they are pasted in."""
+        own = [cells[name] for _, cells in self.rows if name in cells]
+        unclear = [text_of(split_unit(cell)[0]) for cell in own if could_be_thousands(cell)]
+        numeric = (
+            c
+            for _, cells in self.rows
+            for column, c in cells.items()
+            if self.columns[column].unit or column.endswith("itude")
         )
-        try:
-            yield list(islice(_filled(reader), limit))
-        except csv.Error:
-            raise InputError(
-                f"{source}, row {reader.line_num}: a cell is too long, or a quote is never closed"
-            ) from None
+        if not unclear or (marks := decimal_marks(numeric)) != {"."}:
+            return set()
+        round_looking = any(text.endswith("0") for text in unclear)
+        trusted = self.grid.separator != ";" and (decimal_marks(own) or not round_looking)
+        return marks if trusted else set()
 
+    def amounts(
+        self,
+        name: str,
+        most: float,
+        default: float | None = None,
+        least: float = 0,
+        whole: bool = False,
+    ) -> list[Any]:
+        """A column of numbers, in the column's own unit."""
+        ours, marks, converted = self.columns[name].unit, self._decimal_marks(name), set[str]()
+        stated = (self.headings[name].unit if name in self.headings else None) or ours
 
-def _sheets(content: bytes, source: str, limit: int) -> list[Rows]:
-    import openpyxl
-
-    try:
-        if (
-            sum(m.file_size for m in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            > MAX_UNPACKED_MEGABYTES * 2**20
-        ):
-            raise InputError(
-                f"{source}: unpacked, it is larger than the limit of {MAX_UNPACKED_MEGABYTES} MB"
-            )
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=flag)
-                for flag in (True, False)
-            )
-            sheets = []
-            for pair in zip(values.worksheets, formulas.worksheets, strict=True):
-                for sheet in pair:
-                    sheet.reset_dimensions()
-                # A formula that was never calculated must not pass for a blank cell.
-                rows = zip(*(sheet.iter_rows(values_only=True) for sheet in pair), strict=True)
-                merged = (
-                    [
-                        formula if value is None and not str(formula).count('""') else value
-                        for value, formula in zip(*row, strict=True)
-                    ]
-                    for row in rows
+        def parse(cell: Any) -> float:
+            if ours and stated:
+                # Nobody flies 1,250 tonnes, or waits for as many hours.
+                unit = split_unit(cell)[1] or stated
+                is_large = unit.symbol == "t" or unit == HOUR
+                value, unit = parse_quantity(cell, ours, stated, ".," if is_large else marks)
+                converted.update([unit.symbol] * (unit != ours))
+                if not is_large and could_be_thousands(cell) and value < 10:
+                    self.warn(
+                        f"{self.title(name)} {text_of(cell)} is read with a decimal point, "
+                        "not as thousands"
+                    )
+            else:
+                value = parse_number(cell, marks, whole)
+            if not least <= value <= most or (whole and not value.is_integer()):
+                kind = "a whole number" if whole else "a number"
+                raise CellError(
+                    f"must be {kind} from {least:,.10g} to {most:,.10g}, not {text_of(cell)[:30]}"
                 )
-                sheets.append(list(islice(_filled(merged), limit)))
-            return sheets
-    except InputError:
-        raise
-    except Exception:  # openpyxl has no exception of its own for a damaged file
-        raise InputError(
-            f"{source}: the workbook is damaged or not .xlsx; save it again as .xlsx or CSV"
-        ) from None
+            return value
 
-
-def _readings(source: Any, label: str, limit: int) -> tuple[str, list[Rows]]:
-    """The source's name, and each way to read it: every sheet, or every separator."""
-    if hasattr(source, "itertuples"):
-        frame = source.head(10 * limit)
-        frame = (
-            frame.reset_index()
-            if frame.index.name and frame.index.name not in frame.columns
-            else frame
-        )
-        cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-        return f"{label} table", [list(islice(_filled([frame.columns, *cells]), limit))]
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{label} must be a file or a DataFrame, not {source!r:.40}")
-    name, content = str(source), read_bytes(source, MAX_MEGABYTES)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{name}: this is an old .xls workbook, or has a password; save it as .xlsx or CSV"
-        )
-    if content.startswith(b"PK\x03\x04"):
-        return name, _sheets(content, name, limit)
-    return name, list(_csv_readings(decode(content, name), name, limit))
-
-
-def read_table(
-    source: Any, label: str, columns: Columns, required: list[str], most_rows: int
-) -> Table:
-    name, readings = _readings(source, label, most_rows + 3 * HEADER_WITHIN)
-    candidates = [
-        (len(set(_match(cells, columns)) - {None}), rows, at)
-        for rows in readings
-        for at, (_, cells) in enumerate(rows[:HEADER_WITHIN])
-    ]
-    found, rows, at = max(candidates, key=lambda candidate: candidate[0], default=(0, [], 0))
-    if found < 2:
-        raise InputError(
-            f"{name}, row 1: no header was found; expected columns such as {', '.join(columns)}"
-        )
-    header_row, header = rows[at]
-    names, table = _match(header, columns), Table(name, header_row, {}, [])
-    for column, title in zip(names, map(text_of, header), strict=True):
-        if column in table.titles:
-            table.fault(
-                header_row,
-                None,
-                f"the columns {table.titles[column]} and {title} both give {column}; rename one",
+        values = self.column(name, parse, default)
+        if converted and ours:
+            self.notes.append(
+                f"Converted: {self.title(name)} from {' and '.join(sorted(converted))} to "
+                f"{ours.symbol}."
             )
-        elif column:
-            table.titles[column] = title
-    _name_missing(
-        table,
-        columns,
-        required,
-        [text_of(title) for title, column in zip(header, names, strict=True) if not column],
-    )
-    is_workbook = name.lower().endswith(".xlsx")
-    width = max(k for k, title in enumerate(header) if text_of(title)) + 1
-    for number, cells in rows[at + 1 :]:
-        known = {
-            column: cell
-            for column, cell in zip(names, cells, strict=False)
-            if column and text_of(cell)
+        self._compare_totals(name, values, parse)
+        return values
+
+    def _compare_totals(self, name: str, values: list[Any], parse: Callable[[Any], float]) -> None:
+        if name not in ("supplies_kg", "casualties", "count") or None in values:
+            return
+        previous = 0
+        for row, cells in self.totals:
+            above = [
+                (number, value)
+                for (number, _), value in zip(self.rows, values, strict=True)
+                if number < row
+            ]
+            sums = (
+                sum(values),
+                sum(v for _, v in above),
+                sum(v for number, v in above if number > previous),
+            )
+            previous = row
+            try:
+                stated = parse(cells[name]) if name in cells else sums[0]
+            except CellError:
+                continue
+            if not any(math.isclose(stated, total, rel_tol=1e-4) for total in sums):
+                self.warn(
+                    f"the total of {self.title(name)} in {self.where([row])} is {stated:,.10g}, "
+                    f"but the rows add up to {sums[0]:,.10g}; is a row missing?"
+                )
+
+    def judge_strangers(self, fits: dict[str, Callable[[Any], Any]]) -> None:
+        """Refuse an unknown column that may be a missing one. `fits` parse the rarer ones."""
+
+        def could_be(column: str, cells: list[Any]) -> bool:
+            if column not in fits:
+                return True
+            for cell in cells:
+                try:
+                    fits[column](cell)
+                except CellError:
+                    continue
+                return True
+            return False
+
+        stand_ins = {
+            "earliest": "window",
+            "latest": "window",
+            "latitude": "position",
+            "longitude": "position",
         }
-        if (
-            not known
-            or _match(cells, columns) == names
-            or (len(known) == 1 and text_of(cells[0]).startswith("#"))
-        ):
-            continue
-        if (
-            len(cells) > len(header)
-            and any(text_of(cell) for cell in cells[width:])
-            and not is_workbook
-        ):
-            table.fault(
-                number,
-                None,
-                f"has {len(cells)} cells under {len(header)} headings; "
-                "put quotes around a cell that holds the separator",
+        stand_ins |= {"window": "earliest", "position": "latitude"}
+        passed = []
+        for heading, alike, cells in self.strangers:
+            alike = [column for column in alike if could_be(column, cells)] if cells else []
+            absent = [
+                column
+                for column in alike
+                if column not in self.headings and stand_ins.get(column) not in self.headings
+            ]
+            choice = f'--column "{heading.title}=ignore" passes over it'
+            if absent[:1] == alike[:1] != [] or (absent and alike[0] in ("earliest", "latest")):
+                self.fault(
+                    self.header_row,
+                    heading.title,
+                    f"is not understood, and looks like {absent[0]}; "
+                    f'--column "{heading.title}={absent[0]}" reads it so, and {choice}',
+                )
+            elif alike:
+                self.warn(
+                    f"the column {heading.title} looks like {alike[0]}, "
+                    f"but is passed over in favour of {self.title(alike[0])}"
+                )
+            elif heading.title.casefold() in ("date", "day") and len(set(map(text_of, cells))) > 1:
+                self.warn(
+                    f"the rows differ in {heading.title}, but all are planned for one day; "
+                    f'--column "{heading.title}=date" dates their windows'
+                )
+            else:
+                passed.append(heading.title)
+        if passed:
+            self.notes.append(
+                f"Passed over: the column{'s' * (len(passed) > 1)} {', '.join(passed)}."
             )
-        else:
-            table.rows.append((number, known))
-    widths = {len(cells) for _, cells in rows[at:-1]}
-    if (
-        len(rows) > at + 2
-        and len(widths) == 1
-        and len(rows[-1][1]) < width
-        and table.rows[-1:]
-        and table.rows[-1][0] == rows[-1][0]
-        and not is_workbook
-    ):
-        table.fault(rows[-1][0], None, "has fewer cells than every other row; is the file cut off?")
-    if len(table.rows) > most_rows or len(rows) >= most_rows + 3 * HEADER_WITHIN:
-        raise InputError(f"{name}: there are more rows than the limit of {most_rows:,}")
-    if not table.rows and not table.faults:
-        table.fault(header_row, None, "there are no rows below the header")
-    return table
-
-
-def _name_missing(
-    table: Table, columns: Columns, required: list[str], strangers: list[str]
-) -> None:
-    """Report required columns that are absent, and any that a slip of the pen would blank out."""
-    for column in columns:
-        if column in table.titles:
-            continue
-        stem = column.split("_")[0]
-        slips = [
-            title
-            for title in strangers
-            if _key(re.split(r"[(\[_]", title)[0]) == stem
-            and re.search(r"[(\[]|_(lbs?|t|tons?|tonnes|kts?|knots|mph|nm|mi|h|s)$", title.lower())
-        ]
-        slips += [
-            title for title in strangers if suggestion(_key(title), [_key(column), stem], 0.84)
-        ]
-        if slips:
-            table.fault(
-                table.header_row,
-                slips[0],
-                f"is not understood; name it {column} (in that unit), or something unlike it",
-            )
-        elif column in required:
-            table.fault(table.header_row, None, f"the column {column} is missing")
