@@ -1,0 +1,1 @@
+"""Compiled code only: the day's rules again, and the search's loop."""

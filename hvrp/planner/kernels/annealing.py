@@ -1,0 +1,140 @@
+"""The day's main loop, and a plan's way in and out of the arrays.
+
+A plan is spelled as whole numbers: for each helicopter how many stops follow its stop 0, then each
+stop's place, casualties and supplies.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hvrp.kernels.cooling import allowance, share_spent, temperature_at
+from hvrp.kernels.jit import inline, inner, kernel
+from hvrp.kernels.layout import NONE, Best, Span
+from hvrp.kernels.ranking import compare_missing
+from hvrp.kernels.rng import Rng
+from hvrp.kernels.strings import RETRIED, Parameters
+from hvrp.model.problem import Array
+from hvrp.planner.kernels.editing import (
+    commit,
+    has_room,
+    leave,
+    mend,
+    remove_stop,
+    resize_gap,
+    undo,
+)
+from hvrp.planner.kernels.layout import CASUALTIES, SITE, SUPPLIES, Data, State
+from hvrp.planner.kernels.recreate import LAST_RESORT, Habits, draw_habits, recreate, serve_queue
+from hvrp.planner.kernels.ruin import ruin
+
+NOISE = 1e-12  # as a share of the score
+ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones
+
+
+@inner
+def _keep_if_best(state: State, best: Best, step: int) -> None:
+    days, record = state.accepted, best.score[0]
+    order, score = compare_missing(days.missing, best.missing), days.tally[0].score
+    if order > 0 or (order == 0 and score >= record.distance - NOISE * abs(score)):
+        return
+    at = 0
+    for helicopter in range(len(days.day)):
+        best.genes[at] = days.day[helicopter].size - 1
+        at += 1
+        for position in range(1, days.day[helicopter].size):
+            stop = days.stop[helicopter, position]
+            best.genes[at] = stop.place
+            best.genes[at + 1] = stop.people
+            best.genes[at + 2] = stop.supplies
+            at += 3
+    for tier in range(len(days.missing)):
+        best.missing[tier] = days.missing[tier]
+    record.distance, record.step = score, step
+
+
+@inline
+def _rewrite(data: Data, state: State, helicopter: int, genes: Array, at: int) -> bool:
+    """Give a helicopter the spelled stops, as far as their needs are left."""
+    days = state.now
+    while days.day[helicopter].size > 1:
+        remove_stop(data, state, helicopter, days.day[helicopter].size - 1)
+    if not has_room(data, days, helicopter, genes[at]):
+        return False
+    for gene in range(at + 1, at + 1 + 3 * genes[at], 3):
+        place = genes[gene]
+        people = min(genes[gene + 1], days.left[2 * place + CASUALTIES])
+        supplies = min(genes[gene + 2], days.left[2 * place + SUPPLIES])
+        if people or supplies or data.place[place].role != SITE:
+            resize_gap(state, helicopter, days.day[helicopter].size, 1)
+            stop = days.stop[helicopter, days.day[helicopter].size - 1]
+            stop.place, stop.people, stop.supplies, stop.marked = place, people, supplies, 0
+            leave(data, state, 2 * place + CASUALTIES, -people)
+            leave(data, state, 2 * place + SUPPLIES, -supplies)
+    return mend(data, state, helicopter)
+
+
+@kernel
+def adopt(data: Data, state: State, genes: Array, refused: Array) -> None:
+    """Take over each helicopter's spelled day, mended. One that cannot be mended is `refused`."""
+    at = 0
+    for helicopter in range(len(state.now.day)):
+        refused[helicopter] = not _rewrite(data, state, helicopter, genes, at)
+        if refused[helicopter]:
+            undo(data, state)
+        else:
+            commit(data, state)
+        at += 1 + 3 * genes[at]
+
+
+@kernel
+def fill(data: Data, state: State, best: Best, rng: Rng, count: int) -> None:
+    """Serve what is left of the first `count` needs of the queue."""
+    serve_queue(data, state, rng, Habits(0.0, LAST_RESORT, 0.0, False, True, np.inf), count, False)
+    commit(data, state)
+    _keep_if_best(state, best, 0)
+
+
+@inline
+def _is_acceptable(state: State, threshold: float, spent: float) -> bool:
+    now, waiting = state.now, state.now.tally[0].waiting
+    order = compare_missing(now.missing, state.accepted.missing)
+    accept = order < 0 or (order == 0 and now.tally[0].score < threshold)
+    if 0 < waiting <= RETRIED and spent < ROTATING_UNTIL:
+        # Nearly all fits: prefer to leave out the needs that have been easy to place.
+        absence = 0
+        for k in range(now.tally[0].changed):
+            need = state.changed[k]
+            absence += state.absence[need] * (
+                int(now.left[need] > 0) - int(state.waits_at[need] > 0)
+            )
+        for k in range(waiting):
+            state.absence[state.waiting[k]] += 1
+        accept = accept or absence < 0
+    return bool(accept)
+
+
+@kernel
+def anneal(
+    data: Data,
+    state: State,
+    best: Best,
+    rng: Rng,
+    parameters: Parameters,
+    hot: float,
+    cold: float,
+    span: Span,
+) -> None:
+    accepted = state.accepted.tally[0]
+    for step in range(span.first, span.last):
+        spent = share_spent(span, step)
+        threshold = accepted.score + allowance(rng, temperature_at(hot, cold, spent))
+        habits = draw_habits(data, rng, parameters, np.inf if accepted.waiting else threshold)
+        seed = ruin(data, state, rng, parameters)
+        if seed != NONE:
+            recreate(data, state, rng, parameters, habits, seed)
+        if seed != NONE and _is_acceptable(state, threshold, spent):
+            commit(data, state)
+            _keep_if_best(state, best, step + 1)
+        else:
+            undo(data, state)

@@ -1,0 +1,256 @@
+"""Recreate: serve what is left of a need where that is cheapest, in as many parts as it takes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvrp.kernels.jit import inline, inner
+from hvrp.kernels.layout import NONE
+from hvrp.kernels.rng import Rng, below, shuffle, uniform
+from hvrp.kernels.strings import RETRIED, Parameters
+from hvrp.planner.kernels.editing import has_room, leave, resize_gap
+from hvrp.planner.kernels.flying import fly
+from hvrp.planner.kernels.layout import (
+    CASUALTIES,
+    CENTRE,
+    COUNTS,
+    HOSPITAL,
+    SITE,
+    SUPPLIES,
+    Data,
+    State,
+)
+from hvrp.planner.kernels.pricing import weigh
+
+NEAREST_HELPERS = 5  # and one more at random
+LAST_RESORT = 1e7  # the price of a split where none is wanted
+WHOLE = 0.5  # the share of recreations that split only what fits nowhere whole
+WIDE = 0.1  # ... that try a centre, hospital or fuel stop beside every position
+WIDE_FOR_CARE = 0.7  # ... beside every position of a pickup, where time to care counts
+TOGETHER = 0.5  # ... that place a site's supplies with an eye on its casualties
+BY_TIER = 0  # the first row of `Data.order_keys`
+URGENT_FIRST = 0.5  # the share of recreations that go by tier, if urgency matters at all
+
+
+class Habits(NamedTuple):
+    """What is drawn once for a whole recreation."""
+
+    blink: float
+    split_price: float  # in round trips
+    alone_price: float  # the same
+    wide_supplies: bool
+    wide_casualties: bool
+    ceiling: float  # give up once a need does not fit within this score
+
+
+@inline
+def draw_habits(data: Data, rng: Rng, parameters: Parameters, ceiling: float) -> Habits:
+    split_price = LAST_RESORT if uniform(rng) < WHOLE else uniform(rng) ** 2
+    alone_price = uniform(rng) if uniform(rng) < TOGETHER else 0.0
+    wide, cares = uniform(rng), data.care_weight > COUNTS
+    return Habits(
+        parameters.blink,
+        split_price,
+        alone_price,
+        wide < WIDE,
+        wide < (WIDE_FOR_CARE if cares else WIDE),
+        ceiling,
+    )
+
+
+@inner
+def _weigh(
+    data: Data, state: State, helicopter: int, after: int, first: int, second: int, third: int
+) -> None:
+    state.chain[0], state.chain[1], state.chain[2] = first, second, third
+    weigh(data, state, helicopter, after, 1 + (second != NONE) + (third != NONE))
+
+
+@inline
+def _helper(data: Data, site: int, rank: int, stray: int) -> int:
+    return int(data.helpers[site, rank if rank < NEAREST_HELPERS else stray])
+
+
+@inner
+def _weigh_sorties(data: Data, state: State, helicopter: int, after: int, stray: int) -> None:
+    """A sortie of its own, from the centre at `after` and back."""
+    need, centre = state.offer[0].need, state.now.stop[helicopter, after].place
+    _weigh(data, state, helicopter, after, need // 2, centre, NONE)
+    for rank in range(
+        min(data.helpers.shape[1], NEAREST_HELPERS + 1) if need % 2 == CASUALTIES else 0
+    ):
+        helper = _helper(data, need // 2, rank, stray)
+        if helper != centre and data.place[helper].role >= HOSPITAL:
+            _weigh(data, state, helicopter, after, need // 2, helper, centre)
+    at = data.expedition_at[data.helicopter[helicopter].type, need]
+    while data.expeditions[at]:
+        length = data.expeditions[at]
+        if data.expeditions[at + length] == centre:
+            for k in range(length):
+                state.chain[k] = data.expeditions[at + 1 + k]
+            weigh(data, state, helicopter, after, length)
+        at += length + 1
+
+
+@inner
+def _weigh_with_helpers(data: Data, state: State, helicopter: int, after: int, stray: int) -> None:
+    site, stops = state.offer[0].need // 2, state.now.stop[helicopter]
+    here, there = stops[after].place, stops[after + 1].place
+    for rank in range(min(data.helpers.shape[1], NEAREST_HELPERS + 1)):
+        helper = _helper(data, site, rank, stray)
+        if helper != there:
+            _weigh(data, state, helicopter, after, site, helper, NONE)
+        if helper != here and here != site:
+            _weigh(data, state, helicopter, after, helper, site, NONE)
+
+
+@inner
+def _scan(data: Data, state: State, rng: Rng, blink: float, wide: bool, new_sortie: bool) -> None:
+    """Every gap of every day. A sieve on time and detour lets few of them through to `weigh`."""
+    offer, days = state.offer[0], state.now
+    site, delivers = offer.need // 2, offer.need % 2 == SUPPLIES
+    goal, row = data.place[site], data.distance[site]
+    opens, closes, service = goal.opens, goal.closes, goal.service
+    urgency = 0.0 if delivers else data.care_weight * goal.priority * offer.wanted
+    stray = NEAREST_HELPERS + below(rng, data.helpers.shape[1] - NEAREST_HELPERS)
+    first = below(rng, len(days.day))
+    for turn in range(len(days.day)):
+        helicopter = first + turn - (len(days.day) if first + turn >= len(days.day) else 0)
+        craft = data.helicopter[helicopter]
+        stops = days.stop[helicopter]
+        last = days.day[helicopter].size - 1
+        if not (craft.payload if delivers else craft.seats) or not data.may_land[craft.type, site]:
+            continue
+        pace = craft.pace
+        for after in range(last + 1):
+            here, there = stops[after], stops[min(after + 1, last)]
+            joins = after > 0 and here.place == site
+            if here.free > closes + service:
+                break
+            out, onward = row[here.place], row[there.place]
+            start = here.start if joins else max(here.free + out * pace, opens)
+            detour = out + onward - here.leg + urgency * (start - goal.soonest)
+            if start > closes or start + service + onward * pace > there.latest:
+                continue
+            if wide:  # those aboard might get off sooner
+                detour -= data.care_weight * here.weight * (stops[here.drop].start - here.free)
+            if detour >= offer.price or uniform(rng) < blink:
+                continue
+            if after < last and there.place != site and not new_sortie:
+                state.chain[0] = site
+                weigh(data, state, helicopter, after, 1)
+                if wide:
+                    _weigh_with_helpers(data, state, helicopter, after, stray)
+            if (
+                data.place[here.place].role == CENTRE
+                and 2 * out + urgency * (start - goal.soonest) < offer.price
+            ):
+                _weigh_sorties(data, state, helicopter, after, stray)
+
+
+@inner
+def _take_offer(data: Data, state: State) -> bool:
+    offer, chain = state.offer[0], state.best_chain
+    helicopter, site, stops = offer.helicopter, offer.need // 2, state.now.stop[offer.helicopter]
+    joins = int(offer.after > 0 and stops[offer.after].place == site)
+    added, at = offer.length - joins, offer.after
+    if not has_room(data, state.now, helicopter, added):
+        return False
+    resize_gap(state, helicopter, offer.after + 1, added)
+    for k in range(added):
+        stop = stops[offer.after + 1 + k]
+        stop.place, stop.people, stop.supplies, stop.marked = chain[joins + k], 0, 0, 0
+        at = offer.after + 1 + k if data.place[stop.place].role == SITE else at
+    supplies = offer.amount if offer.need % 2 == SUPPLIES else 0
+    stops[at].supplies += supplies
+    stops[at].people += offer.amount - supplies
+    if fly(data, state, helicopter) == NONE:
+        leave(data, state, offer.need, -offer.amount)
+        return True
+    stops[at].supplies -= supplies
+    stops[at].people -= offer.amount - supplies
+    resize_gap(state, helicopter, offer.after + 1, -added)
+    fly(data, state, helicopter)
+    return False
+
+
+@inner
+def serve(data: Data, state: State, rng: Rng, habits: Habits, need: int, new_sortie: bool) -> None:
+    offer, left, trip = state.offer[0], state.now.left, data.place[need // 2].trip
+    tally, delivers = state.now.tally[0], need % 2 == SUPPLIES
+    wide = habits.wide_supplies if delivers else habits.wide_casualties
+    offer.need, offer.split_price = need, habits.split_price * trip
+    offer.alone_price = habits.alone_price * trip if delivers and left[need - SUPPLIES] else 0.0
+    while left[need]:
+        offer.wanted, offer.length = left[need], 0
+        # An offer for a part has a price that says little of its cost.
+        offer.price = np.inf if data.splitting else habits.ceiling - tally.score
+        _scan(data, state, rng, habits.blink, wide, new_sortie)
+        if not offer.length and (
+            new_sortie or (not wide and (data.splitting or habits.ceiling == np.inf))
+        ):
+            _scan(data, state, rng, 0.0, True, False)
+        if not offer.length or not _take_offer(data, state):
+            return
+        new_sortie = False
+
+
+@inner
+def serve_queue(
+    data: Data, state: State, rng: Rng, habits: Habits, count: int, new_sortie: bool
+) -> None:
+    left, tally = state.now.left, state.now.tally[0]
+    for k in range(count):
+        need = state.queue[k]
+        delivery = need | SUPPLIES
+        if (
+            habits.alone_price
+            and left[delivery]
+            and state.is_changed[delivery]
+            and not tally.waiting
+        ):
+            serve(data, state, rng, habits, delivery, new_sortie and k == 0)
+        serve(data, state, rng, habits, need, new_sortie and k == 0)
+        if habits.ceiling < np.inf and (left[need] or tally.score + tally.owed > habits.ceiling):
+            return
+
+
+@inline
+def _sort_queue(data: Data, state: State, rng: Rng, order: int, count: int) -> None:
+    queue, keys = state.queue, data.order_keys[order]
+    shuffle(rng, queue, count)
+    for at in range(1, count):
+        need, place = queue[at], at
+        while place and keys[queue[place - 1]] > keys[need]:
+            queue[place] = queue[place - 1]
+            place -= 1
+        queue[place] = need
+
+
+@inner
+def recreate(
+    data: Data, state: State, rng: Rng, parameters: Parameters, habits: Habits, near: int
+) -> None:
+    """Serve the ruined needs, and some unserved ones: first those `near` a site."""
+    tally = state.now.tally[0]
+    count = ruined = tally.changed
+    for k in range(ruined):
+        state.queue[k] = state.changed[k]
+    for rank in range(data.adjacent.shape[1] if tally.waiting > RETRIED else 0):
+        for need in range(2 * data.adjacent[near, rank], 2 * data.adjacent[near, rank] + 2):
+            if (
+                state.waits_at[need]
+                and not state.is_changed[need]
+                and count < ruined + RETRIED // 2
+            ):
+                state.queue[count] = need
+                count += 1
+    first = below(rng, tally.waiting)
+    for k in range(min(tally.waiting, ruined + RETRIED - count)):
+        state.queue[count] = state.waiting[(first + k) % tally.waiting]
+        count += not state.is_changed[state.queue[count]]
+    by_tier = (tally.waiting > 0 or data.care_weight > COUNTS) and uniform(rng) < URGENT_FIRST
+    _sort_queue(data, state, rng, BY_TIER if by_tier else below(rng, len(data.order_keys)), count)
+    serve_queue(data, state, rng, habits, count, uniform(rng) < parameters.new_route)

@@ -1,0 +1,235 @@
+"""Planning again: what an earlier plan has flown by a given time, and what it had still ordered."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+
+from hvrp.errors import InputError
+from hvrp.model.check import Fault
+from hvrp.model.plan import Plan, Route, Stop
+from hvrp.model.problem import number
+from hvrp.model.rules import exceeds
+from hvrp.planner.model.check import legs_of
+from hvrp.planner.model.scenario import CENTRE, HOSPITAL, SITE, Scenario
+from hvrp.planner.model.timetable import fly, is_flown
+from hvrp.planner.search.outset import Outset, at_dawn
+
+SECONDS = 2 / 60  # plans state whole seconds
+
+Days = dict[str, list[Route]]
+
+
+def by_helicopter(routes: Iterable[Route]) -> Days:
+    days: Days = {}
+    for route in filter(is_flown, routes):
+        days.setdefault(route.helicopter, []).append(route)
+    return days
+
+
+class _Names:
+    """Rows may have been added or moved, so an earlier plan's places are found by their names."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.places = scenario, dict[str, list[int]]()
+        for place, name in enumerate(scenario.names):
+            self.places.setdefault(name.casefold(), []).append(place)
+
+    def find(self, number: int, name: str | None) -> int | None:
+        if name is None:
+            return number if 0 <= number <= self.scenario.sites else None
+        places = self.places.get(name.casefold(), [])
+        if len(places) > 1 and number not in places:
+            raise InputError(
+                f"several rows are named {name}, so the earlier plan's cannot be found; "
+                "give the new row another name"
+            )
+        return number if number in places else next(iter(places), None)
+
+    def centre(self, number: int, name: str | None) -> int | None:
+        place = self.find(number, name)
+        return place if place is not None and self.scenario.roles[place] == CENTRE else None
+
+
+def matched(scenario: Scenario, plan: Plan, now: float | None) -> list[Route]:
+    """The plan's sorties in this day's numbers. Places and helicopters that the tables have lost
+    are left out, unless they have been used by `now`."""
+    names, helicopters, routes = _Names(scenario), scenario.helicopters, []
+
+    def is_past(time: float | None) -> bool:
+        return now is not None and time is not None and time < now
+
+    def refuse(what: str, cure: str) -> InputError:
+        return InputError(
+            f"{what} is no longer in the tables, but has been used today; keep its row, "
+            f"and {cure} {scenario.clock(now or 0)}"
+        )
+
+    for route in filter(is_flown, plan.routes):
+        if now is not None and None in (
+            route.takeoff,
+            route.landing,
+            *(t for s in route.stops for t in (s.start, s.departure)),
+        ):
+            raise InputError("the earlier plan lacks its times; hvrp check with --out writes them")
+        if route.helicopter not in helicopters:
+            if is_past(route.takeoff):
+                raise refuse(route.helicopter, "ground it by setting until to")
+            continue
+        base, stops, left = helicopters[route.helicopter].base, [], route.takeoff
+        for stop in route.stops:
+            if (place := names.find(stop.site, stop.name)) is not None and scenario.roles[
+                place
+            ] != CENTRE:
+                stops.append(dataclasses.replace(stop, site=place))
+            elif is_past(left):
+                raise refuse(stop.name or f"site {stop.site}", "close it by setting latest to")
+            left = stop.departure
+        ends = []
+        for end, name, time in zip(
+            (route.origin, route.destination),
+            (route.origin_name, route.destination_name),
+            (route.takeoff, left),
+            strict=True,
+        ):
+            if (centre := names.centre(end, name)) is None and is_past(time):
+                raise refuse(f"the centre {name or end}", "close it by setting latest to")
+            ends.append(base if centre is None else centre)
+        routes.append(
+            dataclasses.replace(
+                route,
+                stops=tuple(stops),
+                origin=ends[0],
+                destination=ends[1],
+                loaded=route.supplies if route.loaded is None else route.loaded,
+            )
+        )
+    return routes
+
+
+def _in_mid_sortie(
+    scenario: Scenario, outset: Outset, route: Route, now: float
+) -> tuple[Outset, list[Stop]]:
+    """For a sortie that has a leg still to begin. Also returns its stops to come."""
+    legs = [leg for leg in legs_of(route) if leg.left < now]
+    stops, last = [leg.stop for leg in legs], legs[-1].stop
+    pending = (last.start or 0.0) >= now and scenario.roles[last.site] == SITE
+    free = max((last.start or 0.0) + float(scenario.service[last.site]), now)
+    if pending:
+        arrival = (
+            legs[-1].left
+            + scenario.leg(legs[-1].origin, last.site, last.via) * outset.aircraft.pace
+        )
+        free, stops[-1] = max(arrival, now), Stop(last.site, via=last.via)
+    km = burnt = weight = 0.0
+    seated = 0
+    for leg, stop in zip(legs, stops, strict=True):
+        length = scenario.leg(leg.origin, stop.site, stop.via)
+        km, burnt = km + length, 0.0 if scenario.fuel[stop.site] else burnt + length
+        seated = seated + stop.casualties
+        weight = weight + stop.casualties * scenario.priority[stop.site]
+        if scenario.roles[stop.site] == HOSPITAL:
+            seated, weight = 0, 0.0
+    if not pending:
+        stops[-1] = dataclasses.replace(last, departure=free)
+    sortie = dataclasses.replace(route, stops=tuple(stops), landing=None)
+    stock = max((route.loaded or 0.0) - sortie.supplies, 0.0)
+    outset = outset._replace(
+        place=last.site,
+        free=free,
+        sortie=sortie,
+        pending=pending,
+        stock=stock,
+        seated=seated,
+        weight=weight,
+        burnt=burnt,
+        km=outset.km + km,
+    )
+    return outset, list(route.stops[len(legs) - pending :])
+
+
+def split_at(
+    scenario: Scenario, routes: list[Route], now: float | None
+) -> tuple[list[Outset], list[list[Stop]]]:
+    """For each helicopter: where it can be taken over, and the stops that it had still to make."""
+    days, outsets, orders = by_helicopter(routes), [], []
+    for outset in at_dawn(scenario):
+        stops = list[Stop]()
+        if now is not None:
+            outset = outset._replace(
+                free=max(outset.free, now), grounded=scenario.shift(outset.aircraft)[1] <= now
+            )
+        for route in days.get(outset.name, []):
+            if now is None or stops or (route.takeoff or 0.0) >= now:
+                if not outset.grounded:
+                    stops += [*route.stops, Stop(route.destination)]
+            elif route.stops and (route.stops[-1].departure or 0.0) >= now:
+                outset, stops = _in_mid_sortie(scenario, outset, route, now)
+                stops.append(Stop(route.destination))
+            else:
+                spare = exceeds(route.loaded or 0.0, route.supplies)
+                (flown,) = fly(
+                    scenario,
+                    [route if spare else dataclasses.replace(route, loaded=None)],
+                    True,
+                    now,
+                )
+                free = max(outset.free, (flown.landing or 0.0) + outset.aircraft.turnaround)
+                outset = outset._replace(
+                    place=route.destination,
+                    free=free,
+                    flown=(*outset.flown, flown),
+                    km=outset.km + (flown.distance or 0.0),
+                )
+        if (
+            not outset.grounded
+            and (stops[-1].site if stops else outset.place) != outset.aircraft.base
+        ):
+            stops.append(Stop(outset.aircraft.base))
+        outsets.append(outset)
+        orders.append(stops)
+    _refuse_excess(scenario, outsets)
+    return outsets, orders
+
+
+def _refuse_excess(scenario: Scenario, outsets: list[Outset]) -> None:
+    stops = [stop for outset in outsets for route in outset.history for stop in route.stops]
+    for need, unit in (("supplies", "kg"), ("casualties", "casualties")):
+        served: dict[int, float] = {}
+        for stop in stops:
+            served[stop.site] = served.get(stop.site, 0) + getattr(stop, need)
+        for site, amount in served.items():
+            if exceeds(amount, stated := getattr(scenario, need)[site]):
+                raise InputError(
+                    f"{scenario.names[site]} has {number(stated)} {unit} in the table, "
+                    f"but {number(amount)} "
+                    "have been flown already; the table holds the needs of the whole day"
+                )
+
+
+def history_faults(scenario: Scenario, earlier: Plan, plan: Plan, now: float) -> list[Fault]:
+    """Where a new plan rewrites what began before `now`."""
+
+    def begun(day: list[Route]) -> list[tuple[tuple[float, ...], float]]:
+        legs = []
+        for route in day:
+            loaded = round(route.supplies if route.loaded is None else route.loaded, 3)
+            for _, left, stop in legs_of(route):
+                start = min(stop.start or 0.0, now)
+                done = (round(stop.supplies, 3), stop.casualties) if start < now else ()
+                legs += [((stop.site, loaded, *done), start)] * (left < now)
+        return legs
+
+    before, after = by_helicopter(matched(scenario, earlier, now)), by_helicopter(plan.routes)
+    faults = []
+    for name in dict.fromkeys([*before, *after]):
+        old, new = begun(before.get(name, [])), begun(after.get(name, []))
+        if len(old) != len(new) or any(
+            a[0] != b[0] or abs(a[1] - b[1]) > SECONDS for a, b in zip(old, new, strict=True)
+        ):
+            faults.append(
+                Fault(
+                    "history", f"{name}'s legs that began before {scenario.clock(now)} have changed"
+                )
+            )
+    return faults
