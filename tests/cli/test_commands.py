@@ -1,33 +1,16 @@
-import json
 import os
 import pty
+import resource
 import signal
 import subprocess
 import sys
 import termios
+from pathlib import Path
 
 import pytest
 
 import hvrp
-from hvrp.cli import run
 from tests.makers import SAMPLES
-
-DAY = [SAMPLES / "sites.csv", "--fleet", SAMPLES / "fleet.csv"]
-
-
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def cli(*arguments):
-        try:
-            status = run(list(map(str, arguments)))
-        except SystemExit as stop:
-            status = stop.code
-        out, err = capsys.readouterr()
-        return status, out, err
-
-    return cli
 
 
 def test_solve_check_export(cli, tmp_path):
@@ -58,9 +41,6 @@ def test_solve_check_export(cli, tmp_path):
         (["solve", "rs4", "--seconds", 999, "--out", "p.sol"], "cannot say who picks up"),
         (["solve", "rs4", "--seconds", 999, "--out", "no/p.json"], "does not exist"),
         (["solve", "rs4", "--report", "p.html"], "needs a scenario"),
-        (["solve", DAY[0]], "--fleet"),
-        (["solve", *DAY, "--out", DAY[0]], "would be overwritten"),
-        (["solve", *DAY, "--algorithm", "ts"], "ts cannot solve a scenario"),
         (["check", "rs4", "missing.json"], "missing.json: cannot be read"),
     ],
 )
@@ -68,53 +48,6 @@ def test_bad_input_gets_one_line_and_exit_2(cli, arguments, message):
     status, out, err = cli(*arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
-
-
-def test_the_example_as_a_template(cli):
-    assert (cli("example", "day")[0], cli("example", "day")[0]) == (0, 2)
-    day = ["day/sites.csv", "--fleet", "day/fleet.csv"]
-    status, out, _ = cli(
-        "solve", *day, "--iterations", 20_000, "--out", "p.json", "--report", "p.html"
-    )
-    assert (status, "Nevado Lejano" in out) == (3, True)
-    assert cli("check", day[0], "p.json", *day[1:])[0] == 0
-
-
-def edited(tmp_path, change):
-    plan = json.loads((SAMPLES / "plan-1-scenario.json").read_text())
-    change(plan)
-    (tmp_path / "edited.json").write_text(json.dumps(plan))
-    return DAY[0], "edited.json", *DAY[1:]
-
-
-@pytest.mark.parametrize(
-    ("change", "rule"),
-    [
-        (lambda plan: plan["routes"][0]["stops"][0].update(supplies=1200), "capacity"),
-        (lambda plan: plan["routes"][0]["stops"][0].update(casualties=7), "seats"),
-        (lambda plan: plan["routes"][0]["stops"][0].update(start="14:00"), "window"),
-        (lambda plan: plan["routes"][1].update(takeoff="06:10"), "times"),
-        (lambda plan: plan["routes"][0].update(helicopter="Other-1"), "unknown"),
-        (lambda plan: plan["routes"][0].update(kind="rescue"), "fleet"),
-        (lambda plan: plan["routes"][0]["stops"].append({"site": 3, "supplies": 0}), "range"),
-        (
-            lambda plan: plan["routes"][0]["stops"].insert(0, {"site": 2, "casualties": 1}),
-            "half load",
-        ),
-        (lambda plan: plan["unserved"].clear(), "supplies"),
-    ],
-)
-def test_an_edited_flight_plan_is_checked(cli, tmp_path, change, rule):
-    status, out, _ = cli("check", *edited(tmp_path, change))
-    assert status == 1
-    assert rule in [line.partition(":")[0] for line in out.splitlines()]
-
-
-def test_retime_after_a_sound_edit(cli, tmp_path):
-    arguments = edited(tmp_path, lambda plan: plan["routes"].reverse())
-    assert cli("check", *arguments)[0] == 1
-    assert cli("check", *arguments, "--retime", "--out", "new.json")[0] == 0
-    assert cli("check", DAY[0], "new.json", *DAY[1:])[0] == 0
 
 
 def test_help_and_check_do_not_even_import_numba():
@@ -155,3 +88,60 @@ def test_ctrl_c_in_a_terminal_writes_the_best_plan(tmp_path, algorithm):
         os.close(screen)
     assert (process.returncode, "interrupted" in out) == (0, True)
     assert hvrp.check(hvrp.load("ar104"), hvrp.load_plan(tmp_path / "p.json")) == []
+
+
+def hvrp_process(*arguments, **options):
+    command = [sys.executable, "-m", "hvrp", *map(str, arguments)]
+    return subprocess.run(command, stderr=subprocess.PIPE, text=True, check=False, **options)
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_reader_that_leaves_does_not_change_the_status(unbuffered):
+    reader, writer = os.pipe()
+    os.close(reader)
+    environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    done = hvrp_process("check", "ac101", SAMPLES / "plan-1.json", stdout=writer, env=environment)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (1, "")
+
+
+def test_output_to_a_full_disk_is_an_error():
+    with open("/dev/full", "w") as full:
+        done = hvrp_process("list", stdout=full)
+    assert (done.returncode, done.stderr) == (
+        2,
+        "hvrp: the output cannot be written: no space left on device\n",
+    )
+
+
+def room_for(size):
+    """Writes beyond this size fail, as they do on a full disk."""
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+
+@pytest.mark.parametrize("name", ["m.lp", "m.mps", "i.vrp", "p.pdf", "p.png", "p.svg", "p.json"])
+def test_a_file_that_does_not_fit_leaves_the_old_one(tmp_path, name):
+    (path := tmp_path / name).write_text("old")
+    check = ["check", "valley", SAMPLES / "plan-1.json", "--out" if name == "p.json" else "--plot"]
+    done = hvrp_process(
+        *(check if name[0] == "p" else ["export", "rs20", "--out"]), path, preexec_fn=room_for(700)
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+    assert f"{name}: cannot be written" in done.stderr.splitlines()[-1]
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, "old")]
+
+
+def test_cvrplibs_rounding(cli):
+    files = [SAMPLES / "cvrplib-rounded-sol" / name for name in ("i.vrp", "p.sol")]
+    assert (
+        cli("check", *files)[:2]
+        == cli("check", *files, "--rounding", "nearest")[:2]
+        == (0, "valid, distance 20.0000\n")
+    )
+    assert cli("check", *files, "--rounding", "exact")[0] == 1
+    assert cli("export", files[0], "--rounding", "nearest", "--out", "i.vrp")[0] == 0
+    assert cli("solve", "i.vrp", "--iterations", 100, "--out", "p.json")[1].startswith(
+        "t: distance 20.00"
+    )
+    assert Path("i.vrp").read_text() == (SAMPLES / "instance-2.vrp").read_text()
+    assert '"hvrp-plan/2"' in Path("p.json").read_text()
