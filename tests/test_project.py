@@ -39,6 +39,7 @@ def test_the_citation_has_the_version():
 def test_notebooks_show_clean_outputs(path):
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert [cell.metadata.get("tags") for cell in code].count(["parameters"]) == 1
+    assert max(len(cell.source.splitlines()) for cell in code) <= 30
     outputs = [output for cell in code for output in cell.outputs]
     assert outputs
     assert not [
@@ -60,10 +61,22 @@ def test_the_standard_profile_has_every_figure_and_table():
 
 def test_the_readme_repeats_the_recorded_verdicts():
     readme = (ROOT / "README.md").read_text()
-    for claim, verdict, _ in pd.read_csv(ROOT / "figures/standard/claims.csv").itertuples(
-        index=False
-    ):
-        assert f"| {claim} | {verdict} |" in readme
+    report, table = (
+        (ROOT / "docs/replication.md").read_text(),
+        pd.read_csv(ROOT / "figures/standard/claims.csv"),
+    )
+    assert len(table) == 2 * table.claim.nunique() == 26
+    for claim, rows in table.groupby("claim"):
+        assert f"| {claim} | {' | '.join(rows.verdict)} |" in readme
+        assert (
+            f"| {claim} | {rows.paper.iloc[0]} | {' | '.join(rows.ours)} | {rows.overall.iloc[0]} |"
+            in report
+        )
+    assert all(
+        any((ROOT / folder).glob("*.json.gz"))
+        for folders in table.runs
+        for folder in folders.split()
+    )
 
 
 def test_links_in_the_docs_lead_somewhere():
