@@ -79,7 +79,12 @@ def label_of(algorithm: str) -> str:
     """An algorithm's name as the paper would print it."""
     if algorithm == "pyvrp":
         return "PyVRP"
-    return algorithm.upper().replace("-", "_") if algorithm in _ALGORITHM_COLOURS else algorithm
+    if algorithm not in _ALGORITHM_COLOURS:
+        return algorithm
+    method, _, reading = algorithm.partition("-")
+    if reading in ("plain", "descent"):
+        return f"{method.upper()} ({reading})"
+    return algorithm.upper().replace("-", "_")
 
 
 def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
