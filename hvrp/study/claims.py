@@ -35,6 +35,11 @@ def margins_of(
     return rpi.drop(columns=baseline).sub(rpi[baseline], axis=0)
 
 
+def _typeset(value: float) -> str:
+    """With a true minus sign, which also keeps a spreadsheet from seeing a formula."""
+    return f"{round(value, 2) + 0.0:.2f}".replace("-", "\N{MINUS SIGN}")
+
+
 def in_words(causes: Iterable[str], otherwise: str) -> str:
     *first, last = list(dict.fromkeys(causes)) or [""]
     return f"depends on {', '.join(first)}{' and ' * bool(first)}{last}" if last else otherwise
@@ -62,9 +67,8 @@ class Finding:
     def figure(self, margins: pd.Series, among: int) -> str:
         mean, low, high = stats.mean_interval(margins, among)
         if self.limit is None:
-            return f"{mean:+.2f} ({low:+.2f} to {high:+.2f})"
-        values = (round(self.limit - value, 2) + 0.0 for value in (mean, high, low))
-        return "{:.2f}% ({:.2f} to {:.2f})".format(*values)
+            return "{} ({} to {})".format(*map(_typeset, (mean, low, high)))
+        return "{}% ({} to {})".format(*(_typeset(self.limit - v) for v in (mean, high, low)))
 
     @property
     def dependencies(self) -> dict[str, str]:

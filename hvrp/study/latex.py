@@ -19,6 +19,7 @@ _ESCAPES |= {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "[": "{[}",
+    "\N{MINUS SIGN}": "$-$",
 }
 
 
@@ -37,7 +38,7 @@ def _length(text: str) -> float:
         0.65
         if c in ".,:; il()-"
         else 1.7
-        if c.isupper() or c in "mw%+"
+        if c.isupper() or c in "mw%+\N{MINUS SIGN}"
         else 1.05
         if c.isalpha()
         else 1

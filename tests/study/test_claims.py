@@ -42,10 +42,10 @@ def test_what_a_verdict_depends_on():
         "depends on reading",
     ]
     row = judged(NOISE - 1, NOISE + 1, variations={"budget": {"100 s": NOISE[:12] + 2}})
-    assert (row.verdict, row.overall, row.why[:12]) == (
+    assert (row.verdict, row.overall, row.why[:11]) == (
         "depends on budget",
         "depends on reading and budget",
-        "100 s: +2.00",
+        "100 s: 2.00",
     )
 
 
