@@ -53,7 +53,7 @@ class Profile:
             return 7 * sample * seeds * sum(self.budgets)
         runs = len(self.solomon) * seeds * (11 + 8)  # helicopter and Solomon tables
         runs += 16 * self.taguchi_runs + 2 * sample * seeds  # the array and its confirmation
-        runs += sample * seeds * (1 + 4 * len(self.patience_levels))  # more ablations
+        runs += sample * (2 * seeds + 4 * len(self.patience_levels))  # more ablations
         runs += 2 * len(SMALL) * seeds + 6 * sample  # Table 5, and the half-load rule
         exact = (len(SMALL) + len(self.exact_sizes)) * self.exact_seconds
         return runs * self.seconds + exact + 3 * sample * sum(self.budgets)

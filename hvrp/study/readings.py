@@ -40,7 +40,8 @@ def global_search_runs(study: Study) -> pd.DataFrame:
         for reset in when
         for patience in study.profile.patience_levels
     }
-    return study.run(study.profile.helicopter_sample, {WITHOUT: (WITHOUT, {}), **solvers})
+    sample, first_seed = study.profile.helicopter_sample, study.profile.seeds[:1]
+    return study.run(sample, {WITHOUT: (WITHOUT, {}), **solvers}, seeds=first_seed)
 
 
 def budget_runs(study: Study) -> pd.DataFrame:
