@@ -21,10 +21,11 @@ def outcome(margins: pd.Series, among: int = 1) -> str:
 
 
 def turns(one: pd.Series, other: pd.Series, among: int = 1, others: int = 1) -> bool:
-    """Whether the outcome differs by more than chance: it does, and the margins really change."""
-    change = (other - one).dropna()
-    differs = outcome(one, among) != outcome(other, among * others)
-    return differs and outcome(change, among * others) != UNDECIDED
+    """Whether the outcome differs, and the margins move that same way by more than chance."""
+    order = (NOT_REPRODUCED, UNDECIDED, REPRODUCED).index
+    step = order(outcome(other, among * others)) - order(outcome(one, among))
+    change = outcome((other - one).dropna(), among * others)
+    return step * (order(change) - order(UNDECIDED)) > 0
 
 
 def margins_of(

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hvrp.io.benchmarks import HELICOPTER
-from hvrp.study import Study, stats
+from hvrp.study import Study, claims, stats
 from hvrp.study.claims import Finding, verdicts
 
 NOISE = pd.Series(np.resize([-0.5, 0.5], 56), HELICOPTER)
@@ -73,3 +73,13 @@ def test_a_stamp_is_that_of_the_runs_shown(tmp_path):
     for runs, caption in ((RUNS, "{T (profile standard: 2 CPU s a run, 1 seed)}"), ([], "{T}")):
         study.save_table(table, "t", "T", runs)
         assert f"\\caption{caption}" in (tmp_path / "figures/quick/t.tex").read_text()
+
+
+def test_a_larger_margin_with_a_wider_interval_turns_nothing():
+    spread = pd.Series([-8.0, 8.0] * 6)
+    before = spread + 6
+    assert claims.outcome(before) == "reproduced"
+    assert claims.outcome(after := 1.1 * spread + 6.8, 5) == "undecided"
+    assert claims.outcome(after - before, 5) == "reproduced"
+    assert not claims.turns(before, after, others=5)
+    assert claims.turns(before, before - 5, others=5)
