@@ -87,7 +87,13 @@ class Breeder:
         )
 
 
-def breed(annealer: Annealer, initial: Array | None, founders: int, end: float) -> Best:
+def breed(
+    annealer: Annealer,
+    initial: Array | None,
+    founders: int,
+    end: float,
+    pooled: dict[int, Column] | None = None,
+) -> Best:
     """Spend the budget up to the share `end`."""
     budget, settings, threads = annealer.budget, annealer.parameters, annealer.budget.threads
     breeder, blank = Breeder(annealer, founders + threads - 1), annealer.encoding.new_best().genes
@@ -122,4 +128,6 @@ def breed(annealer: Annealer, initial: Array | None, founders: int, end: float) 
         )
         if budget.stop.is_set() or budget.is_past(end):
             break
+    if pooled is not None:
+        pooled |= breeder.columns
     return breeder.members[0]

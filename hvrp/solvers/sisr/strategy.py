@@ -15,6 +15,7 @@ from hvrp.solvers.budget import Budget
 from hvrp.solvers.replacements import Operator
 from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.breeding import Breeder, breed
+from hvrp.solvers.sisr.partition import Column
 from hvrp.solvers.sisr.regions import cool_in_regions
 
 NOMINAL_RATE = 150_000  # iterations a second; only ever used to choose the number of runs
@@ -37,7 +38,9 @@ def search(
     parameters: Parameters,
     initial: Plan | None = None,
     steps: dict[str, Operator] | None = None,
+    pooled: dict[int, Column] | None = None,
 ) -> None:
+    """`pooled` receives the routes of good plans on the way, if the budget allows for a pool."""
     ruin, needs = (steps or {}).get("ruin"), encoding.needs
     iterations = budget.iterations or (PYTHON_RATE if ruin else NOMINAL_RATE) * (
         budget.seconds or 0
@@ -57,7 +60,7 @@ def search(
     pooling = many_runs and iterations >= PARTITION_FROM
     annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).focused()
     if many_runs:
-        best = breed(annealer, start if initial else None, founders, POLISH).genes
+        best = breed(annealer, start if initial else None, founders, POLISH, pooled).genes
     else:
         stage = Stage(0.0, POLISH, min(hot, parameters.start_temperature), cold)
         best = _anneal(annealer, start, stage)
