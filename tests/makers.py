@@ -26,7 +26,15 @@ HEURISTICS = [
     "sa",
     "sisr",
 ]
-ITERATIONS = {"ts": 300, "aco": 10, "aco-plain": 2, "iga-descent": 3, "sa": 3000, "sisr": 5000}
+ITERATIONS = {
+    "bcp": 200,
+    "ts": 300,
+    "aco": 10,
+    "aco-plain": 2,
+    "iga-descent": 3,
+    "sa": 3000,
+    "sisr": 5000,
+}
 ROUTE_RULES = {"window", "capacity", "seats", "half load", "range"}
 
 seeds = st.integers(0, 10**6)

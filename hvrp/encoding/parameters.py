@@ -24,6 +24,8 @@ RANGES: dict[str, tuple[float, float]] = {
     "tournament": (1, 10_000),
     "cooling": (0.01, 0.999999),
     "blink": (0, 0.9),
+    "remembered": (0, 31),
+    "megabytes": (0.001, 1e6),
 }
 
 

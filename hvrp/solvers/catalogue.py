@@ -10,10 +10,11 @@ from hvrp.encoding.parameters import checked
 from hvrp.errors import InputError, suggestion
 
 DEFAULT = "sisr"
+EXACT = ("milp", "bcp")  # they return a lower bound, and refuse some instances early
 
 # Stored runs are reused while their method's revision stands. Raise it with any change that makes
 # a seed give another plan; tests/solvers/test_revisions.py fails until then.
-REVISIONS = {"sisr": 1, "iga": 1, "ts": 1, "aco": 1, "hga": 1, "sa": 1, "milp": 1}
+REVISIONS = {"sisr": 1, "iga": 1, "ts": 1, "aco": 1, "hga": 1, "sa": 1, "milp": 1, "bcp": 1}
 
 # Parameters that a revision gained later, each at the value under which it changes nothing.
 NEUTRAL: dict[str, dict[str, Any]] = {
@@ -22,7 +23,7 @@ NEUTRAL: dict[str, dict[str, Any]] = {
     "hga": {"descent": True, "tournament": 2, "insertion": False},
 }
 
-_MODULES = {"sisr": "sisr", "iga": "iga.search", "milp": "exact.milp"}
+_MODULES = {"sisr": "sisr", "iga": "iga.search", "milp": "exact.milp", "bcp": "bcp"}
 _MODULES |= {rival: f"rivals.{rival}" for rival in ("ts", "aco", "hga", "sa")}
 
 
@@ -53,6 +54,7 @@ ALGORITHMS = {
     ),
     "sa": Algorithm("sa", "simulated annealing", {}),
     "milp": Algorithm("milp", "the exact model, on HiGHS", {}),
+    "bcp": Algorithm("bcp", "branch-cut-and-price: a plan, and a bound on all plans", {}),
 }
 
 

@@ -16,8 +16,9 @@ HISTORY_COLUMNS = ("seconds", "iteration", "distance", "complete")
 class Result:
     """A plan that the checker accepted, and how it was found.
 
-    `improvements` has a row of `HISTORY_COLUMNS` for each better plan. Only `milp` sets
-    `lower_bound`, `optimal` and `backend`. A day's plan has a `score`, and `notes` on its people.
+    `improvements` has a row of `HISTORY_COLUMNS` for each better plan. `milp` and `bcp` set
+    `lower_bound` and `optimal`, and `milp` its `backend`. A day's plan has a `score`, and `notes`
+    on its people.
     """
 
     plan: Plan
@@ -64,7 +65,7 @@ class Result:
         ]
         lines += self.notes
         if self.lower_bound is not None:
-            why = "interrupted" if self.interrupted else "stopped at its time or node limit"
+            why = "interrupted" if self.interrupted else "stopped at a limit"
             verdict = "proven optimal" if self.optimal else f"{why}, optimality not proven"
             lines.append(f"{verdict}: lower bound {self.lower_bound:.2f}, gap {self.gap:.2%}")
         if plan.unserved:

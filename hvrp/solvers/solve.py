@@ -12,7 +12,7 @@ from hvrp.model.check import check
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
 from hvrp.solvers.budget import Budget
-from hvrp.solvers.catalogue import DEFAULT, algorithm_name, module_of, parameters_of
+from hvrp.solvers.catalogue import DEFAULT, EXACT, algorithm_name, module_of, parameters_of
 from hvrp.solvers.replacements import Operator, name_of, replacements, warm_operators
 from hvrp.solvers.result import Result
 from hvrp.solvers.running import checked_budget, compile_ahead, result_of, supervise
@@ -43,7 +43,7 @@ def solve(
     instance = instance.with_rounding(rounding)
     settings, module = parameters_of(algorithm, parameters), module_of(algorithm)
     steps = replacements(algorithm, settings, operators, instance)
-    if algorithm == "milp":
+    if algorithm in EXACT:
         module.refuse_early(instance, settings)
     has_descent = getattr(settings, "neighbours", 0) > 0 and algorithm.startswith("iga")
     _compile(
@@ -53,7 +53,7 @@ def solve(
 
     def search() -> None:
         encoding = Encoding(instance)
-        if encoding.needs or algorithm == "milp":
+        if encoding.needs or algorithm in EXACT:
             module.search(encoding, budget, settings, **extras)
         else:
             budget.offer(((), 0.0, 0), 0, lambda: encoding.plan(encoding.new_genes()))
@@ -70,6 +70,8 @@ def _compile(algorithm: str, with_operators: bool) -> None:
     def toy_search() -> None:
         extras = {"steps": warm_operators(_TOY, algorithm)} if with_operators else {}
         settings = parameters_of(algorithm, {})
+        if algorithm == "bcp":
+            module_of(algorithm).rehearse(Encoding(_TOY))
         module_of(algorithm).search(Encoding(_TOY), Budget(None, 1), settings, **extras)
 
     compile_ahead(algorithm, toy_search)

@@ -45,7 +45,8 @@ def revision_code(algorithm: str, parameters: dict[str, Any]) -> str:
     revision = PEER_REVISION if method == "pyvrp" else REVISIONS[method]
     # With these settings, the runs stored under the first revision's code may never have searched.
     stalled = method == "sisr" and 4 * parameters["removed"] < 1 + parameters["longest_string"]
-    return _FIRST_REVISIONS[method] if revision == 1 and not stalled else f"{method}/{revision}"
+    plain = f"{method}/{revision}"
+    return _FIRST_REVISIONS.get(method, plain) if revision == 1 and not stalled else plain
 
 
 def keyed_parameters(algorithm: str, parameters: dict[str, Any]) -> dict[str, Any]:

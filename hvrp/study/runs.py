@@ -83,7 +83,9 @@ class Solver:
 
     def local_code(self) -> Record:
         """The fingerprint of the code, and the libraries, that would run in this process."""
-        extras = ["highspy"] * (self.name in ("sisr", "milp")) + ["pyvrp"] * (self.name == "pyvrp")
+        extras = ["highspy"] * (self.name in ("sisr", "milp", "bcp")) + ["pyvrp"] * (
+            self.name == "pyvrp"
+        )
         extras += ["cplex"] * (self.parameters.get("backend") == "cplex")
         if self.is_users:  # operators depend on hvrp's own source too, and naming it brings that in
             code = function_fingerprint(self.function or (self.operators, parameters_of))

@@ -59,7 +59,7 @@ def test_help_and_check_do_not_even_import_numba():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
-@pytest.mark.parametrize("algorithm", ["sisr", "iga", "milp"])
+@pytest.mark.parametrize("algorithm", ["sisr", "iga", "milp", "bcp"])
 def test_ctrl_c_in_a_terminal_writes_the_best_plan(tmp_path, algorithm):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))

@@ -24,7 +24,7 @@ from hvrp.solvers.catalogue import ALGORITHMS
 valley, rng = hvrp.load("valley"), np.random.default_rng(1)
 for name in ALGORITHMS:
     few = {"population": 4} if "ga" in name else {"ants": 2} if "aco" in name else {}
-    instance = valley.first_sites(1) if name == "milp" else valley
+    instance = valley.first_sites({"milp": 1, "bcp": 3}.get(name, valley.sites))
     plan = hvrp.solve(instance, name, iterations=12 if name != "sisr" else 60, **few).plan
     print(name, round(plan.distance, 6), [route.sites for route in plan.routes])
 a, b = op.initialise(valley, rng), op.initialise(valley, rng)

@@ -124,7 +124,7 @@ def test_a_warm_start_survives_the_loss_of_a_helicopter():
     assert hvrp.check(scenario, hvrp.solve(scenario, iterations=1, initial=shuffled).plan) == []
 
 
-@pytest.mark.parametrize("algorithm", [*HEURISTICS[:-1], "milp"])
+@pytest.mark.parametrize("algorithm", [*HEURISTICS[:-1], "milp", "bcp"])
 def test_other_solvers_refuse_by_name(algorithm):
     with pytest.raises(hvrp.InputError, match=f"{algorithm} cannot solve a scenario"):
         hvrp.solve(small([(0.5, 10, 0, 1)]), algorithm)

@@ -61,7 +61,7 @@ def test_a_seed_with_iterations_is_reproducible(algorithm, threads):
     assert first.history.query("complete").distance.round(6).is_monotonic_decreasing
 
 
-@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp"])
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp", "bcp"])
 def test_the_search_decides_who_picks_up(algorithm):
     """The far site closes first, so the others are reached with little on board."""
     instance = line_instance(transport_seats=4, windows=[(0, 100), (45, 100), (35, 100), (0, 30)])
@@ -71,7 +71,7 @@ def test_the_search_decides_who_picks_up(algorithm):
     assert solve_briefly(instance.replace(pickup_below=0), algorithm).plan.distance == 100
 
 
-@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp"])
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp", "bcp"])
 def test_needs_that_cannot_be_met_are_listed_with_reasons(algorithm):
     instance = hvrp.Instance(
         coordinates=[(0, 0), (20.1, 0), (1, 0), (2, 0), (3, 0), (0, 45)],
@@ -88,7 +88,7 @@ def test_needs_that_cannot_be_met_are_listed_with_reasons(algorithm):
     assert [reason[:17] for reason in reasons.values()] == ["no room was found"]
 
 
-@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp"])
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp", "bcp"])
 def test_decimals_that_just_fit(algorithm):
     matrix = np.full((4, 4), 0.1)
     windows = [(0, 1.0), (0, 0.1), (0, 0.4), (0, 0.7)]
@@ -103,7 +103,7 @@ def test_decimals_that_just_fit(algorithm):
     assert solve_briefly(instance, algorithm).plan.routes[0].sites == [1, 2, 3]
 
 
-@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp"])
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, "milp", "bcp"])
 def test_nothing_to_do(algorithm):
     empty = hvrp.Instance(coordinates=[(0, 0)], supplies=[0], capacity=1)
     assert solve_briefly(empty, algorithm).plan.routes == ()
