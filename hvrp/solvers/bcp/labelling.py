@@ -134,6 +134,8 @@ class Labeller:
 
     def listed(self, network: Network, distance: Array, below: float, most: int) -> Array:
         """After `narrowed`: all those routes, if `most` labels will do."""
+        # The tables of least costs have the classes of the search, which may have ignored loads.
+        network = network._replace(loads=self.network.loads)
         most, stops = min(most, len(self.store.label)), len(network.calls)
         census = Census(
             new_table(most, LABEL),

@@ -154,6 +154,11 @@ def allows(network: Network, routes: Array) -> Array:
     return np.asarray(allowed)
 
 
+def weightless(network: Network) -> Network:
+    """A relaxation: supplies weigh nothing."""
+    return network._replace(supplies=0 * network.supplies, pickup_limit=network.payload, loads=1)
+
+
 def carries(network: Network, routes: Array) -> Array:
     """Which routes keep to the payload and to the half-load rule."""
     unloaded = network.supplies[routes[:, 1:] >> 1].cumsum(axis=1)

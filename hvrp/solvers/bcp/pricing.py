@@ -15,7 +15,7 @@ from hvrp.solvers.bcp.duals import Duals
 from hvrp.solvers.bcp.effort import Effort, Node
 from hvrp.solvers.bcp.kernels.layout import BACKWARD, EXACT, NONE, ROUGH, Network, Prices
 from hvrp.solvers.bcp.labelling import Labeller
-from hvrp.solvers.bcp.network import carries
+from hvrp.solvers.bcp.network import carries, weightless
 
 HASTY = 0  # over the best legs, with labels that dominate on cost, time and seats alone
 GUIDED = 1  # only where the last complete search saw good routes
@@ -61,9 +61,7 @@ class Pricing:
         """Labels that need not compare loads are fewer, so the load is left out while it may be."""
         how = duals.prices[labeller.kind], EXACT, self.most_work, hope
         if not self.effort.weighs and network.supplies.any():
-            nothing = 0 * network.supplies
-            weightless = network._replace(supplies=nothing, pickup_limit=network.payload, loads=1)
-            routes, least = labeller.cheapest(weightless, *how)
+            routes, least = labeller.cheapest(weightless(network), *how)
             routes = routes[carries(network, routes)]
             if least >= NEGATIVE or duals.reduced(routes).min(initial=0) < min(least / 4, NEGATIVE):
                 return routes, least

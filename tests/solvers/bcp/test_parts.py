@@ -14,7 +14,7 @@ from hvrp.solvers.bcp.capacity_cuts import capacity_cuts
 from hvrp.solvers.bcp.duals import Duals
 from hvrp.solvers.bcp.kernels.layout import EXACT, FORWARD, NONE
 from hvrp.solvers.bcp.labelling import Labeller
-from hvrp.solvers.bcp.network import allows, networks_of, without_cycles
+from hvrp.solvers.bcp.network import allows, networks_of, weightless, without_cycles
 from hvrp.solvers.bcp.rows import Flow, Subset, Tables, need_rows, set_of
 from hvrp.solvers.bcp.subset_cuts import subset_cuts
 from tests.makers import broken_rules, random_instance, route, seeds
@@ -83,6 +83,20 @@ def test_the_labelling_misses_no_route(seed):
             assert lengths[same].min() < length - 1e-9 or table.keys(each[None])[0] in table.keys(
                 listed
             )
+
+
+@settings(max_examples=15)
+@given(seed=seeds)
+def test_the_list_is_whole_after_a_search_that_ignored_loads(seed):
+    instance = random_instance(seed, 4, roomy=True)
+    duals = random_duals(instance, np.random.default_rng(seed))[1]
+    network, lists = networks_of(Encoding(instance), np.inf, 4)[0], []
+    for searched in (network, weightless(network)):
+        labeller = Labeller(0, network, 20, lambda: None)
+        labeller.cheapest(searched, duals.prices[0], EXACT)
+        narrow = network._replace(until=labeller.narrowed(5.0))
+        lists.append(set(table.keys(labeller.listed(narrow, instance.distances(), 5.0, 10**4))))
+    assert lists[0] == lists[1]
 
 
 @settings(max_examples=30)

@@ -2,6 +2,7 @@
 
 import _thread
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import given, settings
 
 import hvrp
 from hvrp.solvers.bcp.effort import Effort
+from hvrp.solvers.bcp.incumbent import Incumbent
 from hvrp.study import optima
 from tests.makers import brute_force, line_instance, random_instance, score, seeds
 
@@ -75,6 +77,27 @@ def test_published_optima_of_100_sites_are_found_and_proven(unaided, name):
     result = hvrp.solve(hvrp.load(name, "dimacs"), "bcp", **TO_THE_END)
     assert result.optimal
     assert result.plan.distance == pytest.approx(optima("solomon")[name])
+
+
+@pytest.mark.parametrize(
+    ("name", "sites"), [("r202", 40), ("rc103", 45), ("ar102", 40), ("ac107", 35), ("arc201", 25)]
+)
+def test_a_plan_that_is_only_just_better_is_not_ruled_out(monkeypatch, name, sites):
+    """A false proof looks right if the first plan is optimal. So that plan is overpriced a little,
+    and the tree must come upon one as good."""
+    instance, noted = hvrp.load(name).first_sites(sites), []
+    hvrp.solve(instance, "bcp", iterations=1)
+
+    def overpriced(*arguments):
+        best = Incumbent(*arguments)
+        noted.extend([best, best.value])
+        best.value += 0.01
+        return best
+
+    monkeypatch.setattr(sys.modules["hvrp.solvers.bcp.search"], "Incumbent", overpriced)
+    monkeypatch.setattr("hvrp.solvers.bcp.plans.SHARE", 0)
+    assert hvrp.solve(instance, "bcp", **TO_THE_END).optimal
+    assert noted[0].value <= noted[1] + 1e-9
 
 
 @pytest.mark.parametrize("way", WAYS)
