@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import hvrp
-from hvrp.solvers.catalogue import ALGORITHMS, REVISIONS
+from hvrp.solvers.catalogue import ALGORITHMS, EXACT, REVISIONS
 from tests.makers import SAMPLES, line_instance
 
 ITERATIONS = {
@@ -21,6 +21,7 @@ ITERATIONS = {
     "sa": 500,
     "sisr": 3000,
     "milp": 1000,
+    "bcp": 1000,
     "iga-descent": 12,
 }
 
@@ -30,7 +31,9 @@ def cases(algorithm):
     for late in (8e-7, 1.1e-6):
         yield line_instance(windows=[(0, 100), (0, 100), (0, 100), (0, 30 - late)]), None
     yield hvrp.load("rs8"), None
-    if algorithm != "milp":
+    if algorithm == "bcp":
+        yield hvrp.load("arc103").first_sites(20), None
+    elif algorithm != "milp":
         yield hvrp.load("arc103").first_sites(50), None
         yield hvrp.load("r205", "dimacs").first_sites(40), None
         yield hvrp.load("ar105").first_sites(40).replace(vehicles=4, rescue_vehicles=2), None
@@ -58,7 +61,7 @@ def digest_of(algorithm):
         ).plan
         routes = [[(stop.site, stop.pickup) for stop in route.stops] for route in plan.routes]
         plans.append(
-            (round(plan.distance, 6), routes if algorithm != "milp" else len(plan.unserved))
+            (round(plan.distance, 6), len(plan.unserved) if algorithm in EXACT else routes)
         )
     return hashlib.sha256(repr(plans).encode()).hexdigest()[:12]
 
