@@ -13,6 +13,7 @@ from hvrp.solvers.bcp.pricing import COMPLETE, GUIDED, HASTY, NEGATIVE, Pricing
 NEW_ROUTES, FEW = 80, 20  # in one round
 CROWDED, KEPT = 1100, 700  # routes in the master
 FENCE = 1.5  # how far a need's dual may stray from where it has been
+TRUSTED = 2.0  # up to this width, a guided search may widen the fence
 TAIL = 0.3  # a reduced cost that is only worth chasing for a proof
 
 
@@ -71,7 +72,9 @@ class Generation:
             if search == GUIDED and effort.work > effort.guided_until:
                 search = COMPLETE
             added, least = self._price(duals, search, flights)
-            if not (added or fenced or pricing.is_complete(search)) and prove:
+            # A guided search also runs dry when its guide is stale, and a wide fence then does harm.
+            in_doubt = added < FEW and width > TRUSTED if fenced else prove and not added
+            if in_doubt and not pricing.is_complete(search) and (search == GUIDED or not fenced):
                 search = COMPLETE
                 added, least = self._price(duals, search, flights)
             self.is_proof = pricing.is_complete(search) and not added
