@@ -29,7 +29,9 @@ def _converged(generation: Generation, prove: bool) -> Solution:
             return generation.converge(prove)
         except TooHard:
             if not give_up_cuts(generation):
-                raise
+                if not generation.effort.exact_work:
+                    raise
+                generation.effort.exact_work = 0  # so hasty searches first calm the duals
 
 
 def _tightened(effort: Effort, guide: Guide, node: Node) -> Generation:

@@ -72,7 +72,7 @@ class Generation:
             if search == GUIDED and effort.work > effort.guided_until:
                 search = COMPLETE
             added, least = self._price(duals, search, flights)
-            # A guided search also runs dry when its guide is stale, and a wide fence then does harm.
+            # A guided search also runs dry if its guide is stale, and a wide fence then does harm.
             in_doubt = added < FEW and width > TRUSTED if fenced else prove and not added
             if in_doubt and not pricing.is_complete(search) and (search == GUIDED or not fenced):
                 search = COMPLETE
