@@ -26,4 +26,5 @@ use_environment() {
     fi
     echo "Installing hvrp[$1] into .venv; this takes about two minutes." >&2
     "$PYTHON" -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$1]"
+    "$PYTHON" -m hvrp.solvers.ahead >&2
 }

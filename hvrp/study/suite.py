@@ -23,6 +23,7 @@ from traitlets.config import Config
 
 from hvrp.errors import InputError
 from hvrp.io.text import prepared, write_text
+from hvrp.solvers.ahead import compile_solvers
 from hvrp.study.gallery import write_gallery
 from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import project_root
@@ -32,27 +33,6 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 class NotebookError(Exception):
     pass
-
-
-def _compile(algorithm: str, operators: bool = False) -> None:
-    from hvrp import operators as op
-    from hvrp.io.instances import load
-    from hvrp.solvers.solve import solve
-
-    solve(
-        load("rs4"), algorithm, iterations=1, operators={"repair": op.repair} if operators else None
-    )
-
-
-def compile_solvers() -> None:
-    """Each on one core. Left to the runs, every worker would compile every solver."""
-    print("Compiling the solvers, which takes about a minute on first use.", flush=True)
-    jobs = [("sisr",), ("iga", True), ("iga-descent",), ("hga",), ("aco",), ("ts",), ("sa",)]
-    with loky.ProcessPoolExecutor(
-        min(loky.cpu_count(), len(jobs)), env={"HVRP_PROGRESS": "0"}
-    ) as pool:
-        for future in [pool.submit(_compile, *job) for job in jobs]:
-            future.result()
 
 
 def cost(profile: Profile) -> str:
