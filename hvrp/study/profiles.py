@@ -31,7 +31,7 @@ class Profile:
     solomon: tuple[str, ...]
     taguchi_runs: int
     exact_seconds: float
-    exact_sizes: tuple[str, ...]  # beyond the paper's, to find where the exact model gives out
+    exact_sizes: tuple[str, ...]  # beyond the paper's, to find where the exact methods give out
     budgets: tuple[float, ...]  # of the race against PyVRP; under `long`, of the paper's algorithms
     sample: tuple[str, ...] = _DOZEN  # for experiments that are not the paper's
     patience_levels: tuple[int, ...] = (10, 50, 200)  # Lm, for the readings of global search
@@ -47,7 +47,7 @@ class Profile:
 
     @property
     def cpu_seconds(self) -> float:
-        """The cost of the whole study, if the exact model never finishes early."""
+        """The cost of the whole study, if the exact methods never finish early."""
         seeds, sample = len(self.seeds), len(self.sample)
         if self.notebooks:
             return 7 * sample * seeds * sum(self.budgets)
@@ -55,7 +55,7 @@ class Profile:
         runs += 16 * self.taguchi_runs + 2 * sample * seeds  # the array and its confirmation
         runs += sample * (2 * seeds + 4 * len(self.patience_levels))  # more ablations
         runs += 2 * len(SMALL) * seeds + 6 * sample  # Table 5, and the half-load rule
-        exact = (len(SMALL) + len(self.exact_sizes)) * self.exact_seconds
+        exact = 2 * (len(SMALL) + len(self.exact_sizes)) * self.exact_seconds
         return runs * self.seconds + exact + 3 * sample * sum(self.budgets)
 
     def __str__(self) -> str:
@@ -76,7 +76,7 @@ PROFILES = {
             SOLOMON,
             10,
             60,
-            ("rs25", "rs30", "rs40"),
+            ("rs25", "rs30", "rs40", "rs50", "rs75", "rs100"),
             (0.25, 1, 4),
         ),
         Profile("long", 100, (1,), _DOZEN, 3, 60, (), (0.5, 2, 10, 25, 100), notebooks=("11",)),
@@ -87,7 +87,7 @@ PROFILES = {
             SOLOMON,
             30,
             3600,
-            ("rs25", "rs30", "rs40", "rs50", "rs100"),
+            ("rs25", "rs30", "rs40", "rs50", "rs75", "rs100"),
             (1, 3, 10, 30, 100),
             SOLOMON,
         ),
