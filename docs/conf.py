@@ -29,8 +29,8 @@ html_show_copyright = html_copy_source = False
 
 CONTENTS = {
     "Notebooks": "notebooks/*",
-    "The study": "docs/replication docs/model docs/algorithms docs/exact-model docs/operators "
-    "docs/study",
+    "The study": "docs/replication docs/model docs/algorithms docs/exact-model docs/bounds "
+    "docs/operators docs/study",
     "Planning a day": "docs/planning docs/tables docs/day",
     "Results": "figures/standard/README docs/benchmarks data/best_known/README data/README",
     "Reference": "docs/reference docs/python docs/development",
