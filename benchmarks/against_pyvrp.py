@@ -1,6 +1,7 @@
-"""sisr and PyVRP side by side: one core each, equal CPU time, DIMACS rounding, seed 1."""
+"""sisr and PyVRP side by side: one core each, equal CPU time, DIMACS rounding."""
 
 import argparse
+import importlib.util
 import sys
 import tempfile
 from pathlib import Path
@@ -12,9 +13,14 @@ from hvrp.io.benchmarks import SOLOMON
 from hvrp.study import Study, distances, optima, stats
 
 
-def race(study: Study, instances: list[hvrp.Instance], seconds: float) -> pd.DataFrame:
+def race(
+    study: Study, instances: list[hvrp.Instance], seconds: float, seeds: list[int], **others: object
+) -> pd.DataFrame:
     labelled = {instance.name.lower(): instance for instance in instances}
-    return distances(study.run(labelled, ["sisr", "pyvrp"], seeds=[1], seconds=seconds))
+    solvers = {"sisr": "sisr", "pyvrp": "pyvrp", **others}
+    runs = study.run(labelled, solvers, seeds=seeds, seconds=seconds)
+    print(f"\nCPU seconds used: {runs.groupby('algorithm').seconds.mean().round(2).to_dict()}")
+    return distances(runs)
 
 
 def report(title: str, lengths: pd.DataFrame, reference: pd.Series) -> None:
@@ -36,22 +42,30 @@ def main() -> None:
     )
     parser.add_argument("--large-seconds", type=float, default=60)
     parser.add_argument("--other", nargs="*", default=[], metavar="FILE", help="each gets 10 s")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    parser.add_argument("--commiv", action="store_true", help="also race it on Solomon's")
     parser.add_argument("--keep", metavar="FOLDER", help="store the runs here, to resume later")
     options = parser.parse_args()
     files = sorted(options.large.glob("*.vrp")) if options.large else []
     if options.large and not files:
         parser.error(f"{options.large} holds no .vrp file")
     large, others = ([hvrp.load(f, "dimacs") for f in group] for group in (files, options.other))
+    peers = {}
+    if options.commiv:
+        if not importlib.util.find_spec("commiv"):
+            parser.error("commiv is not installed: run pip install -c constraints.txt commiv")
+        peers["commiv"] = importlib.import_module("commiv_peer").solve_with_commiv
     with tempfile.TemporaryDirectory() as scratch:
         study = Study(root=options.keep or scratch)
         if large:
-            lengths = race(study, large, options.large_seconds)
+            lengths = race(study, large, options.large_seconds, options.seeds)
             report(f"{len(large)} large, {options.large_seconds:g} s", lengths, optima("gh1000"))
         for seconds in options.solomon:
-            lengths = race(study, [hvrp.load(name, "dimacs") for name in SOLOMON], seconds)
+            solomon = [hvrp.load(name, "dimacs") for name in SOLOMON]
+            lengths = race(study, solomon, seconds, options.seeds, **peers)
             report(f"Solomon's 56, {seconds:g} s", lengths, optima("solomon"))
         if others:
-            print(f"\nDistances after 10 s\n{race(study, others, 10)}")
+            print(f"\nDistances after 10 s\n{race(study, others, 10, options.seeds)}")
 
 
 if __name__ == "__main__":
