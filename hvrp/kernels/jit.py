@@ -9,9 +9,9 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import types
-from numba.core.compiler import Compiler
 
 from hvrp.kernels.cache import config, keep_on_disk
+from hvrp.kernels.compiler import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,22 +29,6 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-class _LinkOnly(Compiler):
-    """Stops at LLVM code, for the calling kernel to link in.
-
-    Numba would optimise and assemble every helper together with all that it calls, and throw that
-    work away at the next level. This rests on numba's internals, hence the narrow version range.
-    """
-
-    def __init__(self, *args: Any, **keywords: Any) -> None:
-        super().__init__(*args, **keywords)
-        target = self.state.targetctx = self.state.targetctx.subtarget()
-        target.get_executable = lambda *_: [].copy  # a unique built-in, as a stand-in
-        library = self.state.library = target.codegen().create_library("inner")
-        library._optimize_final_module = lambda: None
-        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
-
-
 def _widen(argument: Any) -> Any:
     plain = types.unliteral(argument)
     return types.int64 if isinstance(plain, types.Integer) and plain != types.uint64 else plain
@@ -58,7 +42,7 @@ class _Helper:
         self.source = function
         if INTERPRETED:
             return
-        options: dict[str, Any] = {"forceinline": forceinline, "pipeline_class": _LinkOnly}
+        options: dict[str, Any] = {"forceinline": forceinline, "pipeline_class": HelperCompiler}
         options |= _OPTIONS | {"no_cpython_wrapper": True}
         linked = self._linked = numba.njit(**options)(function)
         # One version for all integer widths and constants.
@@ -78,7 +62,7 @@ class _Kernel(_Helper):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         if not INTERPRETED:
-            self.compiled = numba.njit(**_OPTIONS)(function)
+            self.compiled = numba.njit(**_OPTIONS, pipeline_class=KernelCompiler)(function)
             keep_on_disk(self.compiled, function)
 
     def __call__(self, *args: Any) -> Any:

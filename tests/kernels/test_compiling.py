@@ -106,6 +106,28 @@ def test_a_damaged_or_full_cache_costs_only_a_compilation(tmp_path):
     assert [python(ONE_KERNEL, environment) for _ in range(2)] == ["-2 0\n", "-2 1\n"]
 
 
+OWN_NUMBA_CODE = """
+import hvrp, numba
+from hvrp.encoding.encoding import Encoding
+from hvrp.kernels import chromosome, insertion, rng
+from tests.makers import line_instance
+
+def plan_by(repair):
+    encoding = Encoding(line_instance())
+    state = encoding.new_state()
+    chromosome.decode(encoding.data, state, encoding.new_best().genes)
+    repair(encoding.data, state, rng.new_rng(1))
+    return state.tally["distance"][0]
+
+print(plan_by(insertion.repair), plan_by(numba.njit(lambda d, s, r: insertion.repair(d, s, r))))
+"""
+
+
+def test_plain_numba_code_can_call_what_a_kernel_has_already_linked(tmp_path):
+    ours, theirs = map(float, python(OWN_NUMBA_CODE, {"NUMBA_CACHE_DIR": str(tmp_path)}).split())
+    assert ours == theirs >= 60
+
+
 def test_solving_imports_no_wing():
     code = (
         "import sys, hvrp.cli; hvrp.cli.run(['solve', 'ac101', '--iterations', '1']); "
