@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from hvrp.kernels import two_opt
 from hvrp.kernels.insertion import insert_waiting
 from hvrp.kernels.jit import inline, inner, wide
 from hvrp.kernels.layout import EPSILON, FINE, NONE, NOWHERE, TRANSPORT, Data, State
@@ -15,30 +16,22 @@ from hvrp.kernels.random_choice import empty_route
 from hvrp.kernels.rng import Rng, below
 from hvrp.kernels.routes import (
     board,
-    broken_rule,
-    join,
+    leg,
     link,
-    refresh_touched,
-    swap_tails,
+    shift,
     touch,
     unboard,
     unlink,
     waits,
 )
 from hvrp.kernels.rules import detour, excess, lateness, pickup_refusal
-from hvrp.kernels.undo import commit, undo
+from hvrp.kernels.undo import commit, keep_if_sound
 
 # BEHIND and AHEAD put the need beside the target; PAIR and TRIPLE take its next stops along.
 # TAILS makes the target follow the need: 2-opt* between routes, 2-opt within one.
 # RIDE moves casualties from a rescue route onto their delivery; BEHIND and AHEAD move them back.
 BEHIND, AHEAD, PAIR, TRIPLE, SWAP, TAILS, RIDE = range(7)
 MOVES = 6  # all but RIDE, which has no target
-HOPEFUL_REVERSAL = 0.5  # a 2-opt that adds more than this share of the leg it cuts is not priced
-
-
-@inline
-def _leg(data: Data, state: State, origin: int, target: int) -> float:
-    return float(data.distance[state.stop[origin].site, state.stop[target].site])
 
 
 @inline
@@ -58,29 +51,6 @@ def _anchor(state: State, move: int, target: int) -> int:
 
 
 @inline
-def _reversal(data: Data, state: State, need: int, target: int) -> float:
-    stop = state.stop
-    first, beyond = stop[need].next, stop[target].next
-    if first == target or target >= data.needs or stop[target].earliest <= stop[need].earliest:
-        return np.inf
-    change = (
-        _leg(data, state, need, target)
-        + _leg(data, state, first, beyond)
-        - stop[need].leg
-        - stop[target].leg
-    )
-    if (
-        change > HOPEFUL_REVERSAL * stop[need].leg
-        or stop[need].leave + _leg(data, state, need, target) > data.need[target].closes
-    ):
-        return np.inf
-    while first != target:
-        change += _leg(data, state, stop[first].next, first) - stop[first].leg
-        first = stop[first].next
-    return float(change)
-
-
-@inline
 def change(data: Data, state: State, move: int, need: int, target: int) -> float:
     """The distance that a move would add; infinite if the move makes no sense."""
     stop = state.stop
@@ -90,7 +60,7 @@ def change(data: Data, state: State, move: int, need: int, target: int) -> float
         if not kind or not target_kind or data.need[need].partner != target or kind == TRANSPORT:
             return np.inf
         return float(
-            _leg(data, state, here.previous, here.next) - stop[here.previous].leg - here.leg
+            leg(data, state, here.previous, here.next) - stop[here.previous].leg - here.leg
         )
     if not kind:
         if move > AHEAD or waits(state, need) or not target_kind & data.need[need].kinds:
@@ -101,20 +71,12 @@ def change(data: Data, state: State, move: int, need: int, target: int) -> float
     if target >= data.needs and move in (AHEAD, SWAP):
         return np.inf
     if move == TAILS:
-        if here.route == there.route:
-            return _reversal(data, state, need, target)
-        head, tail = there.previous, target if target < data.needs else there.next
-        return float(
-            _leg(data, state, need, tail)
-            + _leg(data, state, head, here.next)
-            - here.leg
-            - stop[head].leg
-        )
+        return two_opt.change(data, state, need, target)
     if move == SWAP:
         if here.next == target or there.next == need:
             return np.inf
-        added = _leg(data, state, here.previous, target) + _leg(data, state, target, here.next)
-        added += _leg(data, state, there.previous, need) + _leg(data, state, need, there.next)
+        added = leg(data, state, here.previous, target) + leg(data, state, target, here.next)
+        added += leg(data, state, there.previous, need) + leg(data, state, need, there.next)
         return float(
             added - stop[here.previous].leg - here.leg - stop[there.previous].leg - there.leg
         )
@@ -123,26 +85,13 @@ def change(data: Data, state: State, move: int, need: int, target: int) -> float
     if last == NONE or after in (need, wide(here.previous)):
         return np.inf
     added = (
-        _leg(data, state, after, need) + _leg(data, state, last, stop[after].next) - stop[after].leg
+        leg(data, state, after, need) + leg(data, state, last, stop[after].next) - stop[after].leg
     )
     return float(
         added
-        + _leg(data, state, here.previous, stop[last].next)
+        + leg(data, state, here.previous, stop[last].next)
         - stop[here.previous].leg
         - stop[last].leg
-    )
-
-
-@inline
-def _tail_fits(data: Data, state: State, head: int, tail: int) -> bool:
-    stop = state.stop
-    route = state.route[stop[head].route]
-    rest = state.route[stop[tail].route]
-    cut = stop[stop[tail].previous]
-    return bool(
-        stop[head].leave + _leg(data, state, head, tail) <= stop[tail].latest
-        and stop[head].delivered + rest.load - cut.delivered <= route.capacity
-        and stop[head].seated + rest.seated - cut.seated <= route.seats
     )
 
 
@@ -188,10 +137,7 @@ def plausible(data: Data, state: State, move: int, need: int, target: int) -> bo
             data, state, target, need
         )
     if move == TAILS:
-        tail = target if target < data.needs else there.next
-        return _tail_fits(data, state, need, tail) and _tail_fits(
-            data, state, there.previous, here.next
-        )
+        return two_opt.tails_fit(data, state, need, target)
     if (
         excess(data, state, need, after, here.boards if here.route else data.need[need].casualties)
         > 0
@@ -203,27 +149,13 @@ def plausible(data: Data, state: State, move: int, need: int, target: int) -> bo
     )
 
 
-@inline
-def _shift(data: Data, state: State, need: int, after: int) -> None:
-    """Move a stop, with any rider, behind another."""
-    here = state.stop[need]
-    touch(state, here.route)
-    state.route[here.route].size -= 1
-    join(data, state, here.previous, here.next)
-    here.route = state.stop[after].route
-    touch(state, here.route)
-    state.route[here.route].size += 1
-    join(data, state, need, state.stop[after].next)
-    join(data, state, after, need)
-
-
 @inner
 def swap_stops(data: Data, state: State, one: int, other: int) -> None:
     if state.stop[other].next == one:
         one, other = other, one
     anchor = state.stop[one].previous
-    _shift(data, state, one, other)
-    _shift(data, state, other, anchor)
+    shift(data, state, one, other)
+    shift(data, state, other, anchor)
 
 
 @inner
@@ -240,23 +172,15 @@ def attempt(data: Data, state: State, twin: State, move: int, need: int, target:
         touch(state, stop[need].route)
     elif move == SWAP:
         swap_stops(data, state, need, target)
-    elif move == TAILS and stop[need].route != stop[target].route:
-        swap_tails(data, state, need, stop[target].previous)
     elif move == TAILS:
-        while stop[need].next != target:
-            _shift(data, state, stop[need].next, target)
+        two_opt.make(data, state, need, target)
     else:
         after, moving = _anchor(state, move, target), wide(need)
         for _ in range(max(move, AHEAD)):
             following = stop[moving].next
-            _shift(data, state, moving, after)
+            shift(data, state, moving, after)
             after, moving = moving, following
-    refresh_touched(data, state)
-    for place in range(state.tally[0].touched):
-        if broken_rule(state, state.touched[place]) != FINE:
-            undo(data, state, twin)
-            return False
-    return True
+    return keep_if_sound(data, state, twin)
 
 
 @inner

@@ -20,6 +20,11 @@ from hvrp.kernels.layout import (
 
 
 @inline
+def leg(data: Data, state: State, origin: int, target: int) -> float:
+    return float(data.distance[state.stop[origin].site, state.stop[target].site])
+
+
+@inline
 def join(data: Data, state: State, first: int, second: int) -> None:
     here, there = state.stop[first], state.stop[second]
     here.next, there.previous = second, first
@@ -101,6 +106,20 @@ def unlink(data: Data, state: State, need: int) -> None:
     state.route[stop.route].size -= 1
     join(data, state, stop.previous, stop.next)
     wait(data, state, need)
+
+
+@inline
+def shift(data: Data, state: State, need: int, after: int) -> None:
+    """Move a stop, with any rider, behind another."""
+    here = state.stop[need]
+    touch(state, here.route)
+    state.route[here.route].size -= 1
+    join(data, state, here.previous, here.next)
+    here.route = state.stop[after].route
+    touch(state, here.route)
+    state.route[here.route].size += 1
+    join(data, state, need, state.stop[after].next)
+    join(data, state, after, need)
 
 
 @inner

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from hvrp.kernels.jit import inline, inner, wide
-from hvrp.kernels.layout import Data, State
-from hvrp.kernels.routes import has_rider
+from hvrp.kernels.layout import FINE, Data, State
+from hvrp.kernels.routes import broken_rule, has_rider, refresh_touched
 
 
 @inner
@@ -40,3 +40,14 @@ def commit(data: Data, state: State, twin: State) -> None:
 def undo(data: Data, state: State, twin: State) -> None:
     """Make `state` equal `twin` again."""
     _copy_touched(data, state, twin, state)
+
+
+@inline
+def keep_if_sound(data: Data, state: State, twin: State) -> bool:
+    """Refresh the touched routes. If one breaks a rule, undo the change."""
+    refresh_touched(data, state)
+    for place in range(state.tally[0].touched):
+        if broken_rule(state, state.touched[place]) != FINE:
+            undo(data, state, twin)
+            return False
+    return True
