@@ -125,8 +125,12 @@ def scan_nearby(
             break
         best = _weigh(data, state, probe, other, best)
         best = _weigh(data, state, probe, probe.stop[other].previous, best)
-    for route in range(1, state.tally[0].horizon):
-        if _has_room(probe, kinds, route):
-            best = _weigh(data, state, probe, probe.route[route].start, best)
-            best = _weigh(data, state, probe, probe.stop[probe.route[route].end].previous, best)
+    for route in probe.route[1 : state.tally[0].horizon]:
+        # Few of these legs pass near enough, so a test of the distance alone is well predicted.
+        start, last = probe.stop[route.start], probe.stop[probe.stop[route.end].previous]
+        first_detour = probe.inbound[0] + probe.outbound[probe.stop[start.next].site] - start.leg
+        last_detour = probe.inbound[last.site] + probe.outbound[0] - last.leg
+        if min(first_detour, last_detour) < best[1] and route.kind & kinds:
+            best = _weigh(data, state, probe, route.start, best)
+            best = _weigh(data, state, probe, probe.stop[route.end].previous, best)
     return best

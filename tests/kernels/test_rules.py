@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels import iga_operators, layout, moves, rules, scan, undo
+from hvrp.kernels import iga_operators, layout, moves, ordering, rules, scan, undo
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.jit import kernel
@@ -171,3 +171,19 @@ def test_a_kernel_cannot_allocate():
 
 def _allocates(size):
     return np.zeros(size).sum()
+
+
+_sort_by_rank = callable_from_python(ordering.sort_by_rank)
+
+
+@settings(max_examples=30)
+@given(seeds)
+def test_sorting_by_rank_gives_each_order(seed):
+    encoding, state, rng = built(seed, 12)
+    data, count = encoding.data, encoding.needs
+    orders = ordering.new_orders(data, (ordering.RANDOM,))
+    for order in range(ordering.LARGEST, ordering.TIER + 1):
+        state.queue[:count] = range(count)
+        _sort_by_rank((state, rng, orders, order, count))
+        keys = [ordering._key(data, order, need) for need in state.queue[:count]]
+        assert (sorted(state.queue[:count]), keys) == (list(range(count)), sorted(keys))
