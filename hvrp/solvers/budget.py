@@ -15,6 +15,7 @@ from hvrp.model.plan import Plan
 from hvrp.model.problem import Array
 
 CALL_SECONDS = 0.02  # the longest that a kernel runs between looks at the clock
+BRIEF_CALL = 0.001  # below this, the call itself would take a good part of the time
 
 Rank = tuple[tuple[int, ...], float, int]  # what is missing, the distance, and the thread
 
@@ -78,10 +79,11 @@ class Budget:
         share: tuple[float, float] = (0.0, 1.0),
         steps_per_iteration: int = 1,
         thread: int = 0,
+        size: int = 1,
     ) -> None:
         """Call a kernel in short spans until a share of the budget is used, and at least once.
 
-        Under an iteration budget, no result depends on where the spans are cut.
+        `size` is the first span's. Under an iteration budget, no result depends on the spans.
         """
         begin, end = share
         steps = None
@@ -92,7 +94,7 @@ class Budget:
         first_iteration = round(begin * self.iterations) if self.iterations else self.done
         opened = now = self.elapsed()
         length = max(end * (self.seconds or 0.0) - opened, 1e-9)
-        step, size, step_seconds = 0, 1, 0.0
+        step, step_seconds = 0, 0.0
         while True:
             if steps is None:
                 slope = step_seconds / length
@@ -111,9 +113,8 @@ class Budget:
             if through >= 1 or self.stop.is_set():
                 return
             step_seconds = max(now - before, 1e-7) / size
-            allowed = (
-                CALL_SECONDS if steps else min(CALL_SECONDS, length / 20, opened + length - now)
-            )
+            share_of_run = min(max(length / 20, BRIEF_CALL), opened + length - now)
+            allowed = CALL_SECONDS if steps else min(CALL_SECONDS, share_of_run)
             size = max(1, min(2 * size, int(allowed / step_seconds)))
 
     def in_parallel(self, jobs: Sequence[Callable[[], None]]) -> None:
