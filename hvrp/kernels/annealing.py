@@ -6,23 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvrp.kernels import two_opt
 from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.chromosome import decode
 from hvrp.kernels.cooling import allowance, share_spent, temperature_at
 from hvrp.kernels.insertion import Habits, mend
-from hvrp.kernels.jit import inline, inner, kernel
-from hvrp.kernels.layout import EPSILON, NONE, Best, Data, Span, State
-from hvrp.kernels.moves import TAILS, attempt, change, plausible
+from hvrp.kernels.jit import inline, inner, kernel, wide
+from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
+from hvrp.kernels.ordering import Orders
 from hvrp.kernels.pool import Pool, remember
-from hvrp.kernels.random_choice import random_stop
 from hvrp.kernels.ranking import compare_missing, keep_if_best
-from hvrp.kernels.rng import Rng, uniform
-from hvrp.kernels.strings import RETRIED, Parameters, Ruins, recreate, ruin
-from hvrp.kernels.undo import commit, undo
+from hvrp.kernels.rng import Rng, below, uniform
+from hvrp.kernels.routes import leg
+from hvrp.kernels.strings import RETRIED, Parameters, Ruins, recreate, ruin, vary_seed
+from hvrp.kernels.undo import commit, keep_if_sound, undo
 from hvrp.model.problem import Array
 
 TWO_OPT_TARGETS = 10
-TOGETHER = 0.5  # the share of recreations that weigh a site's two needs as one decision
+TOGETHER = 0.85  # the share of recreations that weigh a site's two needs as one decision
 ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones
 NEEDS_PER_SKIPPED_RECORD = 500  # saving the best plan costs as much as the plan is long
 
@@ -33,6 +34,8 @@ class Annealing(NamedTuple):
 
     twin: State  # the accepted plan
     ruins: Ruins
+    orders: Orders
+    tour: Array  # the needs that ruins centre on in turn: neighbours, for the processor's cache
     pool: Pool
     absence: Array  # how many iterations each need has spent unserved
     hot: float
@@ -42,18 +45,24 @@ class Annealing(NamedTuple):
 
 
 @inner
-def _two_opt(data: Data, state: State, twin: State, rng: Rng, allowed: float) -> None:
-    """Try to let a near need follow a random stop. This turns or trades far longer stretches
-    than a ruin removes."""
-    need = random_stop(data, state, rng, NONE)
-    for target in data.near[need, : TWO_OPT_TARGETS if need != NONE else 0]:
+def _two_opt(data: Data, state: State, twin: State, need: int, allowed: float) -> None:
+    """Try to let a near need follow this one. That turns or trades far longer stretches than a
+    ruin removes."""
+    here = state.stop[need]
+    for target in data.near[need, : TWO_OPT_TARGETS if here.route else 0]:
+        flight, other = leg(data, state, need, target), state.stop[target].route
+        if flight > here.leg + allowed:
+            return  # a move that gains shortens one of its two legs, and is found from that one
         if (
-            change(data, state, TAILS, need, target) < allowed
-            and plausible(data, state, TAILS, need, target)
-            and attempt(data, state, twin, TAILS, need, target)
+            state.route[other].kind == state.route[here.route].kind
+            and here.leave + flight <= data.need[target].closes
+            and two_opt.change(data, state, need, target) < allowed
+            and two_opt.fits(data, state, need, target)
         ):
-            commit(data, state, twin)
-            return
+            two_opt.make(data, state, need, target)
+            if keep_if_sound(data, state, twin):
+                commit(data, state, twin)
+                return
 
 
 @inline
@@ -120,15 +129,18 @@ def anneal(
     if span.first == 0:
         keep_if_best(data, state, best, 0)
     accepted, record_every = run.twin.tally[0], 1 + data.needs // NEEDS_PER_SKIPPED_RECORD
+    around = run.ruins.adjacent
     for step in range(span.first, span.last):
         spent = share_spent(span, step)
         temperature = temperature_at(run.hot, run.cold, spent)
-        for _ in range(parameters.two_opt):
-            _two_opt(data, state, run.twin, rng, allowance(rng, temperature))
+        seed = wide(run.tour[step % len(run.tour)])
+        for _ in range(parameters.two_opt if around.shape[1] else 0):
+            need = around[seed, below(rng, around.shape[1] // 2)]
+            _two_opt(data, state, run.twin, need, allowance(rng, temperature))
         threshold = accepted.distance + allowance(rng, temperature)
         habits = _habits(rng, parameters, run, threshold)
-        ruin(data, state, rng, parameters, run.ruins, NONE)
-        recreate(data, state, rng, parameters, habits, accepted.waiting)
+        ruin(data, state, rng, parameters, run.ruins, vary_seed(data, state, rng, parameters, seed))
+        recreate(data, state, rng, parameters, run.orders, habits, accepted.waiting)
         _judge(data, state, best, run, threshold, spent)
         if step % record_every == 0:
             keep_if_best(data, state, best, step + 1)
@@ -154,6 +166,7 @@ def anneal_from(
     )
     decode(data, state, ruined)
     mend(data, state)
-    recreate(data, state, rng, parameters, _habits(rng, parameters, run, threshold), 0)
+    habits = _habits(rng, parameters, run, threshold)
+    recreate(data, state, rng, parameters, run.orders, habits, 0)
     _judge(data, state, best, run, threshold, spent)
     keep_if_best(data, state, best, span.first + 1)

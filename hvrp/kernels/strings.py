@@ -20,7 +20,8 @@ from hvrp.kernels.ordering import (
     RANDOM,
     TIER,
     TIGHTEST,
-    sort_queue,
+    Orders,
+    sort_by_rank,
 )
 from hvrp.kernels.random_choice import empty_route, random_route, random_stop
 from hvrp.kernels.rng import Rng, below, uniform
@@ -34,30 +35,32 @@ from hvrp.kernels.trace import (
 )
 from hvrp.model.problem import Array
 
-ORDERS = (RANDOM,) * 4 + (LARGEST,) * 2 + (FARTHEST,) * 2 + (CLOSEST, OPENING, CLOSING, TIGHTEST)
+ORDERS = (RANDOM,) * 4 + (LARGEST,) * 2 + (FARTHEST,) * 3 + (CLOSEST, OPENING, CLOSING, TIGHTEST)
+ORDERS_WITH_PICKUPS = ORDERS + (FARTHEST,) * 3
 ADJACENT = 64  # needs around a ruin's centre whose routes it may reach
 MOST_STRINGS = 16
 RETRIED = 8  # of the needs that were unserved before, per iteration
 BESIDE_UNSERVED = 0.3  # the share of ruins that centre on an unserved need, if there is one
 BY_TIER = 0.4  # the share of recreations that then insert the most urgent needs first
-FREEING_SEATS = 0.3  # the share of ruins that also take casualties off their deliveries
+WHOLE_SITES = 0.35  # the share of ruins in which a delivery takes its rescue stop along
+FREEING_SEATS = 0.5  # the share of ruins that also take casualties off their deliveries
 RIDERS_FREED = 0.5  # ... and the share of a route's groups that they take off
 BETWEEN_GAPS = 0.9  # the share of tail exchanges between two ruined routes; the others split one
 SHORTEST_LIMIT = 3.0  # on a string's length, however short the routes are
 
 
 class Parameters(NamedTuple):
-    removed: float = 10.0  # stops per ruin, on average
+    removed: float = 10.0  # stops per ruin, on average; sisr adjusts it to the routes
     longest_string: float = 10.0
-    split: float = 0.5  # the share of strings that spare some stops in their middle
+    split: float = 0.35  # the share of strings that spare some stops in their middle
     blink: float = 0.01
-    tails: float = 0.15  # the share of ruins that also exchange two routes' tails
-    two_opt: int = 5  # on large instances: stops at which 2-opt(*) is tried, per iteration
+    tails: float = 0.35  # the share of ruins that also exchange two routes' tails
+    two_opt: int = 2  # on large instances: stops at which 2-opt(*) is tried, per iteration
     whole_route: float = 0.01  # ... that empty a short route
-    new_route: float = 0.02  # ... after which a new route is opened
-    long_leg: float = 2.0  # in mean legs: how far insertion looks; 0 for everywhere
+    new_route: float = 0.06  # ... after which a new route is opened
+    long_leg: float = 2.5  # in mean legs between sites: how far insertion looks; 0 for everywhere
     start_temperature: float = 1.5  # all in mean distances to a need's ten nearest neighbours
-    warm_temperature: float = 0.25  # for a run that starts from a good plan
+    warm_temperature: float = 0.3  # for a run that starts from a good plan
     end_temperature: float = 0.1
 
 
@@ -102,6 +105,17 @@ def _release_riders(data: Data, state: State, rng: Rng, route: int) -> None:
 
 
 @inline
+def _remove_rescue_stops(data: Data, state: State, old: int) -> None:
+    """... at the sites of the removed deliveries, whose new routes may have seats to spare."""
+    for place in range(old, state.tally[0].waiting):
+        delivery = state.waiting[place]
+        group = data.need[delivery].partner
+        if group > delivery and state.stop[group].route != NOWHERE:
+            unlink(data, state, group)
+            note(data, state, REMOVED, group, delivery)
+
+
+@inline
 def _exchange_tails(data: Data, state: State, rng: Rng, cuts: Array, count: int) -> None:
     """At two of the gaps, let the routes trade all that follows: no insertion can do that."""
     first = below(rng, count)
@@ -121,17 +135,14 @@ def _exchange_tails(data: Data, state: State, rng: Rng, cuts: Array, count: int)
     note(data, state, TAILS_SWAPPED, one, other)
 
 
-@inline
-def _choose_seed(data: Data, state: State, rng: Rng, parameters: Parameters) -> int:
-    """The need that a ruin centres on. Now and then its whole route goes first."""
-    seed = random_stop(data, state, rng, NONE)
-    if seed == NONE:
-        return NONE
+@inner
+def vary_seed(data: Data, state: State, rng: Rng, parameters: Parameters, seed: int) -> int:
+    """Now and then, a ruin centres on an unserved need instead, or on a route that it empties."""
     if state.tally[0].waiting and uniform(rng) < BESIDE_UNSERVED:
         return wide(state.waiting[below(rng, state.tally[0].waiting)])
     if uniform(rng) < parameters.whole_route:
         route = state.route[random_route(state, rng, NONE)]
-        if route.size <= 2 * parameters.removed:
+        if 0 < route.size <= 2 * parameters.removed:
             seed = state.stop[route.start].next
             _remove_string(data, state, rng, seed, route.size, 0)
     return seed
@@ -152,9 +163,13 @@ def ruin(
 ) -> None:
     """Remove strings from routes near the need `seed` (NONE: any). No route may be touched."""
     if seed == NONE:
-        seed = _choose_seed(data, state, rng, parameters)
-    if seed == NONE:
-        return
+        seed = random_stop(data, state, rng, NONE)
+        if seed == NONE:
+            return
+        seed = vary_seed(data, state, rng, parameters, seed)
+    if NONE < data.need[seed].partner < seed and state.stop[seed].route == NOWHERE:
+        seed = data.need[seed].partner  # riders have no stop
+    waiting = state.tally[0].waiting
     strings, longest = string_sizes(rng, parameters, state.route[state.stop[seed].route].size)
     count, release = 0, uniform(rng) < FREEING_SEATS
     for rank in range(-1, ruins.adjacent.shape[1]):
@@ -174,12 +189,20 @@ def ruin(
             _release_riders(data, state, rng, route_number)
     if count and uniform(rng) < parameters.tails:
         _exchange_tails(data, state, rng, ruins.cuts, count)
+    if data.pickups and uniform(rng) < WHOLE_SITES:
+        _remove_rescue_stops(data, state, waiting)
     mend(data, state)
 
 
 @inner
 def recreate(
-    data: Data, state: State, rng: Rng, parameters: Parameters, habits: Habits, old: int
+    data: Data,
+    state: State,
+    rng: Rng,
+    parameters: Parameters,
+    orders: Orders,
+    habits: Habits,
+    old: int,
 ) -> None:
     """Insert the removed needs, and some of the `old` ones that were waiting before the ruin."""
     count, first = 0, below(rng, old)
@@ -189,8 +212,8 @@ def recreate(
     for offset in range(min(old, RETRIED)):
         state.queue[count] = state.waiting[(first + offset) % old]
         count += 1
-    order = TIER if old and uniform(rng) < BY_TIER else ORDERS[below(rng, len(ORDERS))]
-    sort_queue(data, state, rng, order, count)
+    order = TIER if old and uniform(rng) < BY_TIER else orders.drawn[below(rng, len(orders.drawn))]
+    sort_by_rank(state, rng, orders, order, count)
     if count and uniform(rng) < parameters.new_route:
         need = state.queue[0]
         route = empty_route(state, rng, data.need[need].kinds)

@@ -34,6 +34,8 @@ MOST_CARE_WEIGHT = 1e4
 TIE_KM = 1e-3  # under `distance`, the longest possible wait of all casualties weighs this much
 WORTH_CHANGING = 0.02  # new orders must lower the score by this share
 
+DEFAULTS = Parameters(split=0.5, tails=0.15, new_route=0.02, warm_temperature=0.25)
+
 
 def plan_day(
     scenario: Scenario,
@@ -56,14 +58,14 @@ def plan_day(
     The score is km + `care_weight` × Σ priority × casualties × minutes to care. The weight is 1 for
     the objective "care", and only breaks ties for "distance". To plan again, give the earlier plan
     as `after`, and the time `at` which the new one takes over, such as "11:30". The other
-    arguments are those of `hvrp.solve`, with `sisr`'s parameters.
+    arguments are those of `hvrp.solve`, with `sisr`'s parameters at the day's `DEFAULTS`.
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"plan_day needs a scenario from hvrp.load_scenario, not {scenario!r:.60}")
     weight = _care_weight(scenario, objective, care_weight)
     now = _takeover(scenario, after, at, initial)
     budget = checked_budget(seconds, iterations, seed, threads, clock)
-    settings = checked("sisr", Parameters(), parameters)
+    settings = checked("sisr", DEFAULTS, parameters)
     _compile()
     search = functools.partial(_search, scenario, weight, after or initial, now, budget, settings)
     interrupted = supervise(search, budget, "sisr", progress)
@@ -172,5 +174,5 @@ def _compile() -> None:
     arrays = [frozen(column, int if k == 3 else float) for k, column in enumerate(columns)]
     toy = Scenario("toy", ("a", "b"), *arrays, (HelicopterType("h", "transport", 1, 9, 9),))  # type: ignore[call-arg, arg-type]
     compile_ahead(
-        "the day's search", lambda: _search(toy, 1.0, None, None, Budget(None, 1), Parameters())
+        "the day's search", lambda: _search(toy, 1.0, None, None, Budget(None, 1), DEFAULTS)
     )

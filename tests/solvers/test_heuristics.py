@@ -156,7 +156,7 @@ def test_regions_of_a_large_instance_join_up(threads, vehicles):
 
 
 def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
-    instance, gains = hvrp.load("ar101"), []
+    instance, gains = hvrp.load("r110"), []
 
     def watched(encoding, fleet, columns, to_beat, seconds):
         genes = partition.recombine(encoding, fleet, columns, to_beat, seconds)
@@ -167,7 +167,7 @@ def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
         return genes
 
     monkeypatch.setattr(breeding, "recombine", watched)
-    first, again = (hvrp.solve(instance, iterations=250_000, threads=2).plan for _ in range(2))
+    first, again = (hvrp.solve(instance, iterations=400_000, threads=2).plan for _ in range(2))
     assert first == again
     assert max(gain for gain, _ in gains) > 0.1
     assert all(gain > -1e-5 and not unserved for gain, unserved in gains)

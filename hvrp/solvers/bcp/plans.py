@@ -45,7 +45,7 @@ class Guide:
         self.effort, self.random = effort, np.random.default_rng(budget.seed)
         own = Budget(None, GUIDED_PER_NEED * encoding.needs, budget.seed, stop=budget.stop)
         own.watch = effort.look
-        self.annealer = Annealer(encoding, own, sisr.Parameters()._replace(two_opt=0)).focused()
+        self.annealer = Annealer(encoding, own, sisr.Parameters()._replace(two_opt=0)).whole
         self.iterations = 0
 
     def learn_from(self, solution: Solution, node: Node) -> None:

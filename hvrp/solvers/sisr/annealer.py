@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,26 @@ from hvrp.encoding.neighbours import neighbours
 from hvrp.kernels.annealing import Annealing, anneal
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
+from hvrp.kernels.jit import specialised
 from hvrp.kernels.layout import Best, State
+from hvrp.kernels.ordering import new_orders
 from hvrp.kernels.pool import new_pool
 from hvrp.kernels.rng import new_rng
-from hvrp.kernels.strings import ADJACENT, MOST_STRINGS, Parameters, Ruins
+from hvrp.kernels.strings import (
+    ADJACENT,
+    MOST_STRINGS,
+    ORDERS,
+    ORDERS_WITH_PICKUPS,
+    Parameters,
+    Ruins,
+)
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.replacements import Operator
 from hvrp.solvers.sisr.own_ruin import OwnRuin
 
+FIRST_SPAN = 2000  # removals, in a run's first call of the kernel
+FEWEST_STOPS = 0.65  # per need, when ruins are scaled
 NEAR = 48  # needs beside which an insertion is tried
 POOLED_BELOW = 1.02
 POOL_ENTRIES = 2**16
@@ -48,6 +59,26 @@ def _spacing(encoding: Encoding) -> float:
     return float(np.minimum(legs, 4 * np.median(legs)).mean()) if len(legs) else 1.0
 
 
+def _leg_share(state: State, needs: int) -> float:
+    """The mean leg between two sites, as a share of the plan's distance."""
+    stops = state.stop.view(np.ndarray)[:needs]
+    legs = stops["leg"][(stops["route"] > 0) & (stops["next"] < needs)]
+    return float(legs.mean() / state.tally["distance"][0]) if legs.any() else 1.0
+
+
+def _copy(state: State) -> State:
+    tables = {name: table.copy() for name, table in state._asdict().items() if table is not None}
+    tables["tally"] = state.tally.repeat(8)[:1]  # padded, so that threads share no cache line
+    return state._replace(**tables)
+
+
+def scaled(parameters: Parameters, removed: float, longest: float = 1.0) -> Parameters:
+    return parameters._replace(
+        removed=max(removed * parameters.removed, 1.0),
+        longest_string=max(longest * parameters.longest_string, 1.0),
+    )
+
+
 class Annealer:
     """What the runs of one search share: a generator and a pool per thread."""
 
@@ -59,18 +90,28 @@ class Annealer:
         pooling: bool = False,
         ruin: Operator | None = None,
     ) -> None:
-        self.encoding, self.budget, self.parameters = encoding, budget, parameters
+        # Where sites have two needs, a ruin of fewer stops leaves as much to insert.
+        stops = min(max(encoding.problem.sites / max(encoding.needs, 1), FEWEST_STOPS), 1.0)
+        self.encoding, self.budget = encoding, budget
+        self.parameters = scaled(parameters, stops, stops)
         self.data, self.adjacent = encoding.data, np.zeros((0, 0), np.uint32)
         self.rngs = [new_rng(budget.seed, thread) for thread in range(budget.threads)]
         self.pools = [new_pool(encoding.needs, POOL_ENTRIES if pooling else 2) for _ in self.rngs]
         self.pooled_below = POOLED_BELOW if pooling else 0.0
+        drawn = ORDERS_WITH_PICKUPS if self.data.pickups else ORDERS
+        self.orders = [new_orders(self.data, drawn) for _ in self.rngs]
+        self.blank, self.kernels = encoding.new_state(), dict[Any, Any]()
         self.scale = _spacing(encoding)
         self.own_ruin = OwnRuin(encoding, ruin, budget) if ruin else None
 
-    def focused(self, needs: Array | None = None) -> Annealer:
-        """A copy that is ready to anneal these needs (or all), on a matrix of their sites."""
+    @cached_property
+    def whole(self) -> Annealer:
+        return self.focused(np.arange(self.encoding.needs))
+
+    def focused(self, needs: Array) -> Annealer:
+        """A copy that is ready to anneal these needs, on a matrix of their sites."""
         part, data = copy.copy(self), self.encoding.data
-        needs = np.arange(data.needs) if needs is None else needs
+        part.kernels = {}
         if len(needs) < data.needs:
             sites, table = np.union1d(0, data.need["site"][needs]), data.need.copy()
             table["site"] = np.minimum(np.searchsorted(sites, table["site"]), len(sites) - 1)
@@ -85,42 +126,57 @@ class Annealer:
         part.adjacent, part.data = lists[0], data._replace(near=lists[1])
         return part
 
-    def settings(self, twin: State, stage: Stage, needs: int, thread: int = 0) -> Annealing:
-        ruins = Ruins(self.adjacent, np.zeros(MOST_STRINGS, int))
-        absence = np.zeros(self.encoding.needs, int)
-        long_leg = self.parameters.long_leg / max(needs, 1)
-        hot, cold = self.scale * stage.hot, self.scale * stage.cold
+    def _call(self, kernel: Any, *args: Any) -> None:
+        """Finding the arguments' types anew for each call would slow short runs by a tenth."""
+        if kernel not in self.kernels:
+            self.kernels[kernel] = specialised(kernel, *args)
+        self.kernels[kernel](*args)
+
+    def _settings(self, state: State, stage: Stage, thread: int) -> Annealing:
+        twin, genes, needs = _copy(state), self.genes(state), self.encoding.needs
+        twin.route["touched"] = 0
+        tour = genes[(genes >= 0) & (genes < needs)]
+        tour = tour if len(tour) else np.zeros(1, tour.dtype)
         return Annealing(
-            twin, ruins, self.pools[thread], absence, hot, cold, long_leg, self.pooled_below
+            twin=twin,
+            ruins=Ruins(self.adjacent, np.zeros(MOST_STRINGS, int)),
+            orders=self.orders[thread],
+            tour=np.roll(tour, int(self.rngs[thread][0]) % len(tour)),
+            pool=self.pools[thread],
+            absence=np.zeros(needs, int),
+            hot=self.scale * stage.hot,
+            cold=self.scale * stage.cold,
+            long_leg=self.parameters.long_leg * _leg_share(state, needs),
+            pooled_below=self.pooled_below,
         )
 
     def mended(self, genes: Array, thread: int = 0, fleet: dict[int, int] | None = None) -> State:
         """The plan of `genes`, repaired and filled up. `fleet` caps the routes of each kind."""
-        state = self.encoding.new_state()
+        state = _copy(self.blank)
         state.stop["site"] = self.data.need["site"]
         for kind, count in (fleet or {}).items():
             state.route["kind"][self.encoding.routes_of_kind(kind)[count:]] = 0
-        decode(self.data, state, genes)
-        repair(self.data, state, self.rngs[thread])
+        self._call(decode, self.data, state, genes)
+        self._call(repair, self.data, state, self.rngs[thread])
         return state
 
     def run(
         self, state: State, stage: Stage, thread: int, report: Callable[[Best, int], None]
     ) -> Best:
         """Anneal `state` in place, and return the best plan on the way."""
-        best, twin = self.encoding.new_best(), self.encoding.new_state()
-        for mine, twins in zip(state[:5], twin[:5], strict=True):
-            np.copyto(twins, mine)
-        twin.route["touched"] = 0
-        settings = self.settings(twin, stage, int(state.route["size"].sum()), thread)
-        loop = partial(self.own_ruin.anneal, thread) if self.own_ruin else anneal
+        best, settings = self.encoding.new_best(), self._settings(state, stage, thread)
+        loop: Callable[..., None] = partial(self._call, anneal)
+        first = max(int(FIRST_SPAN / self.parameters.removed), 1)
+        if self.own_ruin:
+            loop, first = partial(self.own_ruin.anneal, thread), 1
         advance = partial(
             loop, self.data, state, best, self.rngs[thread], self.parameters, settings
         )
-        self.budget.spend(advance, partial(report, best), (stage.begin, stage.end), thread=thread)
+        share = stage.begin, stage.end
+        self.budget.spend(advance, partial(report, best), share, thread=thread, size=first)
         return best
 
     def genes(self, state: State) -> Array:
         genes = self.encoding.new_genes()
-        encode(self.data, state, genes)
+        self._call(encode, self.data, state, genes)
         return genes

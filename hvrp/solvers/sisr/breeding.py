@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,25 +11,29 @@ from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.partition import Column, harvest, recombine
+from hvrp.solvers.sisr.population import Member, Population, member_of
 
-FOUNDING = 0.3  # the share of the budget for runs from scratch
-CHILDREN = 3  # per founder
-COLUMNS = 4000
-PARTITION_SHARE = 0.04  # of a time budget, each time
-
-
-def rank_of(best: Best) -> tuple[tuple[int, ...], float]:
-    return tuple(best.missing.tolist()), round(float(best.score["distance"][0]), 6)
+FOUNDING = 0.2  # the share of the budget for runs from scratch
+CHILDREN = 8  # per founder
+APART = 0.6  # of the founders' mean gap: what children must keep at first. It falls to nothing.
+GIVEN = 0.6  # the greatest share of its routes that a parent gives
+COLUMNS = 2500
+PARTITIONS = 4
+PARTITION_SHARE = 0.03  # of a time budget, each time
 
 
 class Breeder:
     def __init__(self, annealer: Annealer, size: int) -> None:
         self.annealer, self.encoding, self.budget = annealer, annealer.encoding, annealer.budget
-        self.size, self.members = size, list[Best]()
+        self.population = Population(size)
         self.columns: dict[int, Column] = {}
         self.random = np.random.default_rng(self.budget.seed)
 
-    def generation(self, starts: list[Array], stage: Stage) -> None:
+    @property
+    def best(self) -> Member:
+        return self.population.members[0]
+
+    def generation(self, starts: list[Array], stage: Stage, apart: float = 0.0) -> None:
         """One run per thread. Results join in thread order, so that a seed stays reproducible."""
         results: dict[int, Best] = {}
 
@@ -39,32 +44,26 @@ class Breeder:
             )
 
         self.budget.in_parallel([partial(run, thread) for thread in range(len(starts))])
-        ranked = {
-            rank_of(best): best for best in [*(results[k] for k in sorted(results)), *self.members]
-        }
-        self.members = [ranked[rank] for rank in sorted(ranked)[: self.size]]
+        for thread in sorted(results):
+            self.population.admit(member_of(results[thread], self.encoding.needs), apart)
 
     def child(self) -> Array:
         """One parent's routes around a random need, and what is left of another parent."""
         encoding = self.encoding
-        parents = self.random.choice(len(self.members), 2, replace=len(self.members) < 2)
-        (base, _), (donor, _) = (encoding.flights(self.members[k].genes) for k in parents)
+        (base, _), (donor, _) = map(encoding.flights, self.population.parents(self.random))
         route_of = {need: route for route, needs in donor.items() for need in needs}
         seed = int(self.random.integers(encoding.needs))
         around = dict.fromkeys(
             route_of[n] for n in [seed, *self.annealer.adjacent[seed].tolist()] if n in route_of
         )
-        taken = list(around)[: 1 + self.random.integers(max(1, len(donor) // 2))]
+        taken = list(around)[: 1 + self.random.integers(max(1, int(GIVEN * len(donor))))]
         given = {route: needs for route, needs in donor.items() if route in taken}
         moved = {need for needs in given.values() for need in needs}
-        riders = {
-            partner
-            for need in moved
-            if (partner := int(encoding.data.need["partner"][need])) > need
-        }
+        partner = encoding.data.need["partner"].tolist()
+        with_riders = moved | {partner[need] for need in moved if partner[need] > need}
         kept = {}
         for route, needs in base.items():
-            gone = moved | riders if encoding.kind_of(route) == "transport" else moved
+            gone = with_riders if encoding.kind_of(route) == "transport" else moved
             rest = [need for need in needs if need not in gone]
             if 2 * len(rest) > len(needs):
                 kept[route] = rest
@@ -74,17 +73,45 @@ class Breeder:
             flights, (need for need in range(encoding.needs) if need not in placed)
         )
 
-    def recombined(self) -> Array | None:
+    def harvest(self) -> None:
         for pool in self.annealer.pools:
             harvest(pool, self.columns, COLUMNS)
-        missing, distance = rank_of(self.members[0])
+
+    def recombined(self) -> Array | None:
+        """With pickups, the pool's linear bound is some 3% off, and HiGHS finds nothing in time."""
+        self.harvest()
+        if any(self.best.missing) or self.encoding.data.pickups:
+            return None
         seconds = PARTITION_SHARE * self.budget.seconds if self.budget.seconds else np.inf
         fleet = {kind: self.encoding.routes_of_kind(kind) for kind in (TRANSPORT, RESCUE)}
-        return (
-            None
-            if any(missing)
-            else recombine(self.encoding, fleet, self.columns, distance, seconds)
-        )
+        return recombine(self.encoding, fleet, self.columns, self.best.distance, seconds)
+
+    def found(self, initial: Array | None, founders: int, end: float) -> None:
+        settings, blank = self.annealer.parameters, self.encoding.new_best().genes
+        for turn, (begin, until) in enumerate(pairwise(np.linspace(0, end, founders + 1))):
+            start, hot = blank, settings.start_temperature
+            if turn == 0 and initial is not None:
+                start, hot = initial, settings.warm_temperature
+            if turn == 0 or not self._is_over(until):
+                stage = Stage(begin, until, hot, settings.end_temperature)
+                self.generation([start] * self.budget.threads, stage)
+
+    def evolve(self, children: int, begin: float, end: float) -> None:
+        settings, apart = self.annealer.parameters, APART * self.population.mean_gap()
+        partitions = range(PARTITIONS if self.annealer.pooled_below else 0)
+        partition_at = {int(children * (k + 0.5) / PARTITIONS) for k in partitions}
+        for turn, share in enumerate(pairwise(np.linspace(begin, end, children + 1))):
+            due = turn in partition_at and not self._is_over(end)
+            better = self.recombined() if due else None
+            if better is None and self._is_over(share[1]):
+                continue
+            starts = [self.child() for _ in range(self.budget.threads)]
+            starts[0] = starts[0] if better is None else better
+            stage = Stage(share[0], share[1], settings.warm_temperature, settings.end_temperature)
+            self.generation(starts, stage, apart * (1 - turn / children))
+
+    def _is_over(self, share: float) -> bool:
+        return self.budget.stop.is_set() or self.budget.is_past(share)
 
 
 def breed(
@@ -93,41 +120,11 @@ def breed(
     founders: int,
     end: float,
     pooled: dict[int, Column] | None = None,
-) -> Best:
-    """Spend the budget up to the share `end`."""
-    budget, settings, threads = annealer.budget, annealer.parameters, annealer.budget.threads
-    breeder, blank = Breeder(annealer, founders + threads - 1), annealer.encoding.new_best().genes
-    children = CHILDREN * founders
-    marks = (
-        np.append(
-            np.linspace(0, FOUNDING, founders, endpoint=False),
-            np.linspace(FOUNDING, 1, children + 1),
-        )
-        * end
-    )
-    partition_at = (
-        {founders + children * k // 6 for k in (1, 3, 5)} if annealer.pooled_below else set()
-    )
-    for turn in range(founders + children):
-        warm = turn >= founders or (turn == 0 and initial is not None)
-        starts = [
-            breeder.child()
-            if turn >= founders
-            else blank
-            if not warm or initial is None
-            else initial
-            for _ in range(threads)
-        ]
-        if turn in partition_at and (better := breeder.recombined()) is not None:
-            starts[0] = better
-        elif turn and budget.is_past(marks[turn + 1]):
-            continue
-        hot = settings.warm_temperature if warm else settings.start_temperature
-        breeder.generation(
-            starts, Stage(marks[turn], marks[turn + 1], hot, settings.end_temperature)
-        )
-        if budget.stop.is_set() or budget.is_past(end):
-            break
+) -> Array:
+    """Spend the budget up to the share `end`, and return the best chromosome."""
+    breeder = Breeder(annealer, founders + annealer.budget.threads - 1)
+    breeder.found(initial, founders, FOUNDING * end)
+    breeder.evolve(CHILDREN * founders, FOUNDING * end, end)
     if pooled is not None:
         pooled |= breeder.columns
-    return breeder.members[0]
+    return breeder.best.genes

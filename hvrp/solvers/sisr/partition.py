@@ -129,7 +129,8 @@ def recombine(
         solver = _solver(encoding, routes, columns, True, max(seconds - solver.getRunTime(), 1e-3))
         solver.setOptionValue("objective_bound", to_beat - 1e-6)
         solver.run()
-        if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        if not found or solver.getObjectiveValue() > to_beat - 1e-6:  # the bound only prunes
             return None
         values = np.array(solver.getSolution().col_value)
     free = {kind: iter(numbers) for kind, numbers in routes.items()}

@@ -12,9 +12,18 @@ import numpy as np
 from hvrp.encoding.encoding import Encoding, Flights
 from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
 from hvrp.model.problem import Array
-from hvrp.solvers.sisr.annealer import Annealer, Stage
+from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
+
+REGION, LARGEST_REGION = 340, 1500  # needs
+REGION_ROUTES = 28  # with fewer, too many routes lie along a border
+LONG_ROUTE, LONG_RUIN = 20, 1.4  # routes of more stops get ruins this much larger
 
 Group = tuple[int, list[int]]  # a route and its needs; route 0 for a need that is unserved
+
+
+def _region_count(needs: int, routes: int, threads: int) -> int:
+    count = max(min(needs / REGION, routes / REGION_ROUTES), needs / LARGEST_REGION)
+    return threads * max(1, round(count / threads))
 
 
 def _divide(
@@ -62,9 +71,8 @@ def _epoch(
         for turn, k in enumerate(range(thread, len(regions), threads)):
             flights = encoding.renumbered([group for group in regions[k] if group[0]])
             genes = encoding.genes(flights, [needs[0] for route, needs in regions[k] if not route])
-            part = annealer.focused(
-                np.array([need for _, needs in regions[k] for need in needs], int)
-            )
+            needs = np.array([need for _, needs in regions[k] for need in needs], int)
+            part = annealer.focused(needs) if len(regions) > 1 else annealer.whole
             state = part.mended(genes, thread, fleets[k])
             best = part.run(
                 state,
@@ -78,10 +86,7 @@ def _epoch(
     return [results[k] for k in range(len(regions))]
 
 
-def cool_in_regions(
-    annealer: Annealer, start: Array, stage: Stage, regions: int, epochs: int
-) -> None:
-    """`regions` is a multiple of the number of threads."""
+def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int) -> None:
     encoding, budget = annealer.encoding, annealer.budget
     random, state = np.random.default_rng(budget.seed), annealer.mended(start)
     genes = annealer.genes(state)
@@ -91,6 +96,8 @@ def cool_in_regions(
         partial(encoding.plan, genes),
     )
     flights, waiting = encoding.flights(genes)
+    if state.route["size"].sum() > LONG_ROUTE * len(flights):
+        annealer.parameters = scaled(annealer.parameters, LONG_RUIN)
     begin = min(budget.elapsed() / budget.seconds, 1.0) if budget.seconds else stage.begin
     marks = np.linspace(begin, stage.end, epochs + 1)
     temperatures = np.geomspace(stage.hot, stage.cold, epochs + 1)
@@ -99,6 +106,7 @@ def cool_in_regions(
             continue
         groups = [*flights.items(), *((0, [need]) for need in waiting)]
         now = Stage(marks[epoch], marks[epoch + 1], temperatures[epoch], temperatures[epoch + 1])
+        regions = _region_count(encoding.needs, len(flights), budget.threads)
         results = _epoch(annealer, _divide(encoding, groups, regions, random), now)
         flights, waiting = _joined(encoding, [genes for genes, _ in results])
         bests = [best for _, best in results]

@@ -18,16 +18,15 @@ from hvrp.solvers.sisr.breeding import Breeder, breed
 from hvrp.solvers.sisr.partition import Column
 from hvrp.solvers.sisr.regions import cool_in_regions
 
-NOMINAL_RATE = 150_000  # iterations a second; only ever used to choose the number of runs
+NOMINAL_RATE = 250_000  # iterations a second; only ever used to choose the number of runs
 PYTHON_RATE = 15_000  # ... with a ruin written in Python
-FEWEST_FOUNDERS, MOST_FOUNDERS = 3, 30
-FOUNDER_SITES, FEWEST_SITES = 20, 50  # founders = sqrt(iterations a need) * FOUNDER_SITES / sites
+FEWEST_FOUNDERS, MOST_FOUNDERS = 6, 120
+FOUNDER_SITES, FEWEST_SITES = 35, 50  # founders = sqrt(iterations a need) * FOUNDER_SITES / sites
 MOST_EPOCHS = 1000
 FREEZE = 10  # the last run ends this much colder
-PARTITION_FROM = 250_000  # iterations
+PARTITION_FROM = 400_000  # iterations
 POLISH = 0.95  # the share of the budget at which the last run begins, on the best plan
 LARGE = 400  # needs, from which one long cooling is done in regions
-REGION = 340  # needs
 EPOCH = 60  # iterations per need between two cuts into regions
 STRETCH = 3  # a long cooling starts this much hotter, and ends this much colder
 
@@ -52,15 +51,15 @@ def search(
     hot = parameters.warm_temperature if initial else STRETCH * parameters.start_temperature
     cold = parameters.end_temperature
     if needs >= LARGE and not many_runs and not ruin:  # a user's ruin sees whole plans
-        regions = budget.threads * max(1, round(needs / REGION / budget.threads))
         epochs = min(max(int(iterations / needs / EPOCH), 2), MOST_EPOCHS)
         stage = Stage(0.0, 1.0, hot, cold / STRETCH)
-        cool_in_regions(Annealer(encoding, budget, parameters), start, stage, regions, epochs)
+        cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs)
         return
-    pooling = many_runs and iterations >= PARTITION_FROM
-    annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).focused()
+    partitioning = iterations >= PARTITION_FROM and not encoding.data.pickups
+    pooling = many_runs and (partitioning or pooled is not None)
+    annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).whole
     if many_runs:
-        best = breed(annealer, start if initial else None, founders, POLISH, pooled).genes
+        best = breed(annealer, start if initial else None, founders, POLISH, pooled)
     else:
         stage = Stage(0.0, POLISH, min(hot, parameters.start_temperature), cold)
         best = _anneal(annealer, start, stage)
@@ -72,4 +71,4 @@ def _anneal(annealer: Annealer, start: Array, stage: Stage) -> Array:
     """One run per thread from the same plan; returns the best result."""
     breeder = Breeder(annealer, 1)
     breeder.generation([start] * annealer.budget.threads, stage)
-    return breeder.members[0].genes
+    return breeder.best.genes
