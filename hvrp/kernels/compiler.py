@@ -8,13 +8,36 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from numba import types
 from numba.core.compiler import Compiler
 
-_UNUSED_PASSES = {"LiteralPropagation", "inline_inlinables", "nopython_rewrites", "with_lifting"}
+_UNUSED_PASSES = {
+    "LiteralPropagation",
+    "inline_closure_likes",
+    "inline_inlinables",
+    "ir_legalization",  # it marks where variables die, for reference counts
+    "nopython_rewrites",
+    "with_lifting",
+}
 _SIGNATURES: dict[Any, Any] = {}
+
+
+def _remembering(look_up: Any) -> Any:
+    def remembered(*call: Any) -> Any:
+        *owners, args, named = call
+        if named or any(
+            isinstance(o, types.Type) and type(o) is not types.Function for o in owners
+        ):
+            return look_up(*call)
+        key = *owners, tuple(args)
+        if key not in _SIGNATURES:
+            _SIGNATURES[key] = look_up(*call)
+        return _SIGNATURES[key]
+
+    return remembered
 
 
 @contextmanager
@@ -23,24 +46,26 @@ def _hurried(typing: Any) -> Iterator[None]:
     if "resolve_function_type" in vars(typing):  # a caller is being compiled
         yield
         return
-    resolve, collecting = typing.resolve_function_type, gc.isenabled()
-
-    def remembered(function: Any, args: Any, named: Any) -> Any:
-        if named or (isinstance(function, types.Type) and type(function) is not types.Function):
-            return resolve(function, args, named)
-        key = function, tuple(args)
-        if key not in _SIGNATURES:
-            _SIGNATURES[key] = resolve(function, args, named)
-        return _SIGNATURES[key]
-
-    typing.resolve_function_type = remembered
+    function: Any = types.Function
+    collecting = gc.isenabled()
+    typing.resolve_function_type = _remembering(typing.resolve_function_type)
+    function.get_call_type = _remembering(function.get_call_type)
     gc.disable()
     try:
         yield
     finally:
-        del typing.resolve_function_type
+        del typing.resolve_function_type, function.get_call_type
         if collecting:
             gc.enable()
+
+
+def _in_roomy_frame(work: Any) -> Any:
+    """CPython keeps frames in small blocks, and maps and unmaps one whenever a call crosses a
+    block's end. A huge frame gets a block that has room for all the calls below it."""
+    return work()
+
+
+_in_roomy_frame.__code__ = _in_roomy_frame.__code__.replace(co_stacksize=2**16)
 
 
 class _Hurried(Compiler):
@@ -53,7 +78,7 @@ class _Hurried(Compiler):
 
     def compile_extra(self, function: Any) -> Any:
         with _hurried(self.state.typingctx):
-            return super().compile_extra(function)
+            return _in_roomy_frame(partial(super().compile_extra, function))
 
 
 def _leave_unoptimised(target: Any) -> Any:
