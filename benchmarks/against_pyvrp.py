@@ -32,6 +32,8 @@ def report(title: str, lengths: pd.DataFrame, reference: pd.Series) -> None:
     print(f"sisr is longer on {len(behind)} of {len(lengths)}: {' '.join(behind)}", flush=True)
     if len(gaps) < len(SOLOMON):
         print(gaps.round(2), flush=True)
+    else:
+        print(f"sisr's gaps: {gaps['sisr'][gaps['sisr'] >= 1e-6].round(2).to_dict()}", flush=True)
 
 
 def main() -> None:

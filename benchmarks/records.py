@@ -1,0 +1,53 @@
+"""sisr against the best known helicopter plans, on one core each. It can also improve them."""
+
+import argparse
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import pandas as pd
+
+import hvrp
+from hvrp.study import best_known
+from hvrp.study.published import project_root
+
+
+def solve(name: str, seconds: float, seed: int, warm: bool) -> hvrp.Plan:
+    instance, file = hvrp.load(name), project_root() / "data" / "best_known" / f"{name}.json"
+    initial = hvrp.load_plan(file, instance) if warm else None
+    return hvrp.solve(
+        instance, seconds=seconds, seed=seed, clock="cpu", initial=initial, progress=False
+    ).plan
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--open", action="store_true", help="leave out the proven instances")
+    parser.add_argument("--warm", action="store_true", help="start from the best known plan")
+    parser.add_argument("--record", action="store_true", help="keep the plans that are shorter")
+    options = parser.parse_args()
+    known = best_known.certified()
+    known = known[~known.optimal] if options.open else known
+    run = partial(solve, seconds=options.seconds, seed=options.seed, warm=options.warm)
+    distances = {}
+    with ProcessPoolExecutor() as pool:
+        for name, plan in zip(known.index, pool.map(run, known.index), strict=True):
+            distances[name] = float("nan") if plan.unserved else plan.distance
+            if options.record:
+                print(best_known.record(plan, "sisr"), flush=True)
+    gaps = (100 * (pd.Series(distances) / known.distance - 1)).round(6)
+    print(f"Gaps that are not 0 (%): {gaps[gaps != 0].round(3).to_dict()}")
+    print(
+        f"Mean gap {gaps.mean(skipna=False):.3f}%. Of {len(gaps)} records, {(gaps < 0).sum()} were "
+        f"beaten and {(gaps == 0).sum()} equalled; of {known.optimal.sum()} proven optima, "
+        f"{(gaps[known.optimal] <= 0).sum()} were reached."
+    )
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except hvrp.InputError as error:
+        sys.exit(str(error))
