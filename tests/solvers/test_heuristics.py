@@ -171,3 +171,9 @@ def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
     assert first == again
     assert max(gain for gain, _ in gains) > 0.1
     assert all(gain > -1e-5 and not unserved for gain, unserved in gains)
+
+
+@pytest.mark.parametrize(("name", "vehicles"), [("r109", 11), ("rc102", 12)])
+def test_short_runs_learn_to_fit_the_smallest_known_fleet(name, vehicles):
+    plan = hvrp.solve(hvrp.load(name).replace(vehicles=vehicles), iterations=600_000).plan
+    assert (plan.unserved, len(plan.routes)) == ((), vehicles)

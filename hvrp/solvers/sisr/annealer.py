@@ -80,7 +80,8 @@ def scaled(parameters: Parameters, removed: float, longest: float = 1.0) -> Para
 
 
 class Annealer:
-    """What the runs of one search share: a generator and a pool per thread."""
+    """What the runs of one search share: for each thread a generator, a pool, and the memory of
+    which needs are hard to place."""
 
     def __init__(
         self,
@@ -101,6 +102,7 @@ class Annealer:
         drawn = ORDERS_WITH_PICKUPS if self.data.pickups else ORDERS
         self.orders = [new_orders(self.data, drawn) for _ in self.rngs]
         self.blank, self.kernels = encoding.new_state(), dict[Any, Any]()
+        self.absence = [np.zeros(encoding.needs, int) for _ in self.rngs]
         self.scale = _spacing(encoding)
         self.own_ruin = OwnRuin(encoding, ruin, budget) if ruin else None
 
@@ -143,7 +145,7 @@ class Annealer:
             orders=self.orders[thread],
             tour=np.roll(tour, int(self.rngs[thread][0]) % len(tour)),
             pool=self.pools[thread],
-            absence=np.zeros(needs, int),
+            absence=self.absence[thread],
             hot=self.scale * stage.hot,
             cold=self.scale * stage.cold,
             long_leg=self.parameters.long_leg * _leg_share(state, needs),
