@@ -36,6 +36,9 @@ command that repeats its bound:
     hvrp solve INSTANCE --algorithm bcp --seconds 600        # an optimum: it stops at the proof
     hvrp solve INSTANCE --algorithm bcp --iterations ROUNDS  # any other, on a machine of any speed
 
+The second gives the same digits only under the revision of `bcp` that the file names, and another
+true bound under any other. `git log -1 data/best_known/bounds.csv` shows a commit that has it.
+
 | Instance | Distance | Transport | Rescue | Found by | Bound | Gap | Seconds | Rounds |
 |---|--:|--:|--:|---|--:|--:|--:|--:|
 """
