@@ -20,13 +20,18 @@ def race(
     solvers = {"sisr": "sisr", "pyvrp": "pyvrp", **others}
     runs = study.run(labelled, solvers, seeds=seeds, seconds=seconds)
     print(f"\nCPU seconds used: {runs.groupby('algorithm').seconds.mean().round(2).to_dict()}")
-    return distances(runs)
+    return runs
 
 
-def report(title: str, lengths: pd.DataFrame, reference: pd.Series) -> None:
+def report(title: str, runs: pd.DataFrame, reference: pd.Series) -> None:
+    lengths = distances(runs)
     known = lengths.loc[lengths.index.intersection(reference.index)]
     gaps = stats.rpi(known, reference)
-    summary = {"mean gap (%)": gaps.mean(skipna=False), "at the reference": (gaps < 1e-6).sum()}
+    hits = (runs.distance < runs.instance.map(reference) + 1e-6).groupby(runs.algorithm).sum()
+    summary = {
+        "mean gap (%)": gaps.mean(skipna=False),
+        "at the reference, per seed": hits / runs.seed.nunique(),
+    }
     print(f"\n{title}\n{pd.DataFrame(summary).round(3)}")
     behind = lengths.index[lengths["sisr"] > lengths["pyvrp"] + 1e-6]
     print(f"sisr is longer on {len(behind)} of {len(lengths)}: {' '.join(behind)}", flush=True)
@@ -60,14 +65,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         study = Study(root=options.keep or scratch)
         if large:
-            lengths = race(study, large, options.large_seconds, options.seeds)
-            report(f"{len(large)} large, {options.large_seconds:g} s", lengths, optima("gh1000"))
+            runs = race(study, large, options.large_seconds, options.seeds)
+            report(f"{len(large)} large, {options.large_seconds:g} s", runs, optima("gh1000"))
         for seconds in options.solomon:
             solomon = [hvrp.load(name, "dimacs") for name in SOLOMON]
-            lengths = race(study, solomon, seconds, options.seeds, **peers)
-            report(f"Solomon's 56, {seconds:g} s", lengths, optima("solomon"))
+            runs = race(study, solomon, seconds, options.seeds, **peers)
+            report(f"Solomon's 56, {seconds:g} s", runs, optima("solomon"))
         if others:
-            print(f"\nDistances after 10 s\n{race(study, others, 10, options.seeds)}")
+            print(f"\nDistances after 10 s\n{distances(race(study, others, 10, options.seeds))}")
 
 
 if __name__ == "__main__":
