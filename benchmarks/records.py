@@ -41,9 +41,10 @@ def main() -> None:
     print(f"Gaps that are not 0 (%): {gaps[gaps != 0].round(3).to_dict()}")
     print(
         f"Mean gap {gaps.mean(skipna=False):.3f}%. Of {len(gaps)} records, {(gaps < 0).sum()} were "
-        f"beaten and {(gaps == 0).sum()} equalled; of {known.optimal.sum()} proven optima, "
-        f"{(gaps[known.optimal] <= 0).sum()} were reached."
+        f"beaten and {(gaps == 0).sum()} equalled."
     )
+    if proven := known.optimal.sum():
+        print(f"Of {proven} proven optima, {(gaps[known.optimal] <= 0).sum()} were reached.")
 
 
 if __name__ == "__main__":
