@@ -6,6 +6,7 @@ words per call, which costs more than most kernels do, and is slow to compile as
 
 from __future__ import annotations
 
+import hashlib
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -30,11 +31,9 @@ class Reference(types.Type):
 
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(name=f"Reference({target.name})")
-
-    @property
-    def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
-        return "Reference", (self.target,)
+        # Numba would spell out every field in the name of each function that takes this type.
+        digest = hashlib.sha256(target.name.encode()).hexdigest()[:16]
+        super().__init__(name=f"{target.instance_class.__name__}_{digest}")
 
 
 def by_reference(cls: Tuple) -> Tuple:
@@ -77,6 +76,7 @@ class _Fields(AttributeTemplate):
 def _field(
     context: Any, builder: ir.IRBuilder, reference: Reference, pointer: Any, name: str
 ) -> Any:
-    return builder.load(
-        cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name))
-    )
+    place = cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name))
+    value = builder.load(place)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))  # no store can alter it
+    return value
