@@ -141,7 +141,7 @@ class KernelCompiler(_Hurried):
                 # still bind other code's calls to that changed version, by name.
                 if function.linkage.name == "linkonce_odr":
                     function.linkage = "private"
-            passes, builder = codegen._module_pass_manager(opt=2, loop_vectorize=True)
-            passes.run(module, builder)
+            builder = codegen._pass_builder(opt=2, loop_vectorize=True)
+            builder.getModulePassManager().run(module, builder)
 
         library.add_linking_library, library._optimize_final_module = add, optimise
