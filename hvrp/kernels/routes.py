@@ -173,6 +173,9 @@ def sweep_forward(data: Data, state: State, after: int) -> None:
     route.length, route.load, route.seated = flown, delivered, seated
     route.first_pickup, route.first_late = first_pickup, first_late
     route.room = route.capacity - delivered
+    start, last = state.stop[route.start], state.stop[here.previous]
+    route.first_leg, route.first_site = start.leg, state.stop[start.next].site
+    route.last_leg, route.last_site = last.leg, last.site
     # The load only falls along a route, so the first pickup is the one that binds.
     on_board = delivered - state.stop[first_pickup].delivered
     route.pickup_room = route.pickup_limit - on_board if seated else np.inf

@@ -125,12 +125,14 @@ def scan_nearby(
             break
         best = _weigh(data, state, probe, other, best)
         best = _weigh(data, state, probe, probe.stop[other].previous, best)
+    outward, homeward = probe.inbound[0], probe.outbound[0]
     for route in probe.route[1 : state.tally[0].horizon]:
         # Few of these legs pass near enough, so a test of the distance alone is well predicted.
-        start, last = probe.stop[route.start], probe.stop[probe.stop[route.end].previous]
-        first_detour = probe.inbound[0] + probe.outbound[probe.stop[start.next].site] - start.leg
-        last_detour = probe.inbound[last.site] + probe.outbound[0] - last.leg
-        if min(first_detour, last_detour) < best[1] and route.kind & kinds:
+        first = outward + probe.outbound[route.first_site] - route.first_leg
+        last = probe.inbound[route.last_site] + homeward - route.last_leg
+        if min(first, last) < best[1] and (probe.supplies <= route.room) & (
+            route.kind & kinds != 0
+        ):
             best = _weigh(data, state, probe, route.start, best)
             best = _weigh(data, state, probe, probe.stop[route.end].previous, best)
     return best
