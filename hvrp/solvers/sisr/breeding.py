@@ -23,9 +23,9 @@ PARTITION_SHARE = 0.03  # of a time budget, each time
 
 
 class Breeder:
-    def __init__(self, annealer: Annealer, size: int) -> None:
+    def __init__(self, annealer: Annealer, size: int, partitioning: bool = False) -> None:
         self.annealer, self.encoding, self.budget = annealer, annealer.encoding, annealer.budget
-        self.population = Population(size)
+        self.population, self.partitioning = Population(size), partitioning
         self.columns: dict[int, Column] = {}
         self.random = np.random.default_rng(self.budget.seed)
 
@@ -78,9 +78,8 @@ class Breeder:
             harvest(pool, self.columns, COLUMNS)
 
     def recombined(self) -> Array | None:
-        """With pickups, the pool's linear bound is some 3% off, and HiGHS finds nothing in time."""
         self.harvest()
-        if any(self.best.missing) or self.encoding.data.pickups:
+        if not self.partitioning or any(self.best.missing):
             return None
         seconds = PARTITION_SHARE * self.budget.seconds if self.budget.seconds else np.inf
         fleet = {kind: self.encoding.routes_of_kind(kind) for kind in (TRANSPORT, RESCUE)}
@@ -119,10 +118,11 @@ def breed(
     initial: Array | None,
     founders: int,
     end: float,
+    partitioning: bool,
     pooled: dict[int, Column] | None = None,
 ) -> Array:
     """Spend the budget up to the share `end`, and return the best chromosome."""
-    breeder = Breeder(annealer, founders + annealer.budget.threads - 1)
+    breeder = Breeder(annealer, founders + annealer.budget.threads - 1, partitioning)
     breeder.found(initial, founders, FOUNDING * end)
     breeder.evolve(CHILDREN * founders, FOUNDING * end, end)
     if pooled is not None:

@@ -55,11 +55,12 @@ def search(
         stage = Stage(0.0, 1.0, hot, cold / STRETCH)
         cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs)
         return
+    # With pickups, the pool's linear bound is some 3% off, and HiGHS finds nothing in time.
     partitioning = iterations >= PARTITION_FROM and not encoding.data.pickups
     pooling = many_runs and (partitioning or pooled is not None)
     annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).whole
     if many_runs:
-        best = breed(annealer, start if initial else None, founders, POLISH, pooled)
+        best = breed(annealer, start if initial else None, founders, POLISH, partitioning, pooled)
     else:
         stage = Stage(0.0, POLISH, min(hot, parameters.start_temperature), cold)
         best = _anneal(annealer, start, stage)
