@@ -65,6 +65,21 @@ def line_instance(**changes):
     return Instance("line", **fields | changes)
 
 
+def crossed_routes(count):
+    """An instance and its routes, each from an early site to a late one, by a leg of 10.
+
+    Each early site is 1 from the next route's late site, and far from all others.
+    """
+    early, late = np.arange(1, count + 1), np.arange(count + 1, 2 * count + 1)
+    matrix = np.full((2 * count + 1, 2 * count + 1), 50)
+    matrix[0, :] = matrix[:, 0] = matrix[early, late] = 10
+    matrix[early, np.roll(late, -1)] = 1
+    np.fill_diagonal(matrix, 0)
+    windows = [(0, 200)] + [(10, 10)] * count + [(30, 30)] * count
+    instance = Instance(matrix=matrix, supplies=[0] + [1] * 2 * count, capacity=2, windows=windows)
+    return instance, [route("transport", k, k + count) for k in range(1, count + 1)]
+
+
 def random_instance(seed, sites, metric=None, roomy=False):
     """Tight in every rule; unless `metric`, a matrix that breaks the triangle inequality."""
     rng = np.random.default_rng(seed)

@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvrp.kernels import two_opt
 from hvrp.kernels.by_reference import by_reference
+from hvrp.kernels.chains import Chains
 from hvrp.kernels.chromosome import decode
 from hvrp.kernels.cooling import allowance, share_spent, temperature_at
 from hvrp.kernels.insertion import Habits, mend
-from hvrp.kernels.jit import inline, inner, kernel, wide
+from hvrp.kernels.jit import inline, kernel, wide
 from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
+from hvrp.kernels.long_moves import try_chain, try_reversal
 from hvrp.kernels.ordering import Orders
 from hvrp.kernels.pool import Pool, remember
-from hvrp.kernels.ranking import compare_missing, keep_if_best
+from hvrp.kernels.ranking import compare_missing, gathered, keep_if_best
 from hvrp.kernels.rng import Rng, below, uniform
-from hvrp.kernels.routes import leg
 from hvrp.kernels.strings import RETRIED, Parameters, Ruins, recreate, ruin, vary_seed
-from hvrp.kernels.undo import commit, keep_if_sound, undo
+from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
 
-TWO_OPT_TARGETS = 10
+USUAL_GATHERING = 0.05  # what a recreation may count on, when it decides to give up
 TOGETHER = 0.85  # the share of recreations that weigh a site's two needs as one decision
 ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones
 NEEDS_PER_SKIPPED_RECORD = 500  # saving the best plan costs as much as the plan is long
@@ -35,34 +35,37 @@ class Annealing(NamedTuple):
     twin: State  # the accepted plan
     ruins: Ruins
     orders: Orders
+    chains: Chains
     tour: Array  # the needs that ruins centre on in turn: neighbours, for the processor's cache
     pool: Pool
     absence: Array  # how many iterations each need has spent unserved
     hot: float
     cold: float
+    packing: float  # in temperatures: the reward for gathering supplies on fewer, fuller routes
     long_leg: float  # as a share of the plan's distance; see `Habits`
     pooled_below: float  # plans up to this multiple of the best give their routes to the pool
 
 
-@inner
-def _two_opt(data: Data, state: State, twin: State, need: int, allowed: float) -> None:
-    """Try to let a near need follow this one. That turns or trades far longer stretches than a
-    ruin removes."""
-    here = state.stop[need]
-    for target in data.near[need, : TWO_OPT_TARGETS if here.route else 0]:
-        flight, other = leg(data, state, need, target), state.stop[target].route
-        if flight > here.leg + allowed:
-            return  # a move that gains shortens one of its two legs, and is found from that one
-        if (
-            state.route[other].kind == state.route[here.route].kind
-            and here.leave + flight <= data.need[target].closes
-            and two_opt.change(data, state, need, target) < allowed
-            and two_opt.fits(data, state, need, target)
-        ):
-            two_opt.make(data, state, need, target)
-            if keep_if_sound(data, state, twin):
-                commit(data, state, twin)
-                return
+@inline
+def _long_moves(
+    data: Data,
+    state: State,
+    rng: Rng,
+    parameters: Parameters,
+    run: Annealing,
+    seed: int,
+    temperature: float,
+) -> None:
+    """Reversals, then chains of tail exchanges, each at a random need near `seed`."""
+    around, pull = run.ruins.adjacent, run.packing * temperature
+    for turn in range(parameters.two_opt + int(parameters.chains + uniform(rng))):
+        need = around[seed, below(rng, around.shape[1] // 2)]
+        if state.stop[need].route:
+            allowed = allowance(rng, temperature)
+            if turn < parameters.two_opt:
+                try_reversal(data, state, run.twin, need, allowed)
+            else:
+                try_chain(data, state, run.twin, run.chains, need, allowed, pull)
 
 
 @inline
@@ -129,19 +132,17 @@ def anneal(
     if span.first == 0:
         keep_if_best(data, state, best, 0)
     accepted, record_every = run.twin.tally[0], 1 + data.needs // NEEDS_PER_SKIPPED_RECORD
-    around = run.ruins.adjacent
     for step in range(span.first, span.last):
         spent = share_spent(span, step)
         temperature = temperature_at(run.hot, run.cold, spent)
         seed = wide(run.tour[step % len(run.tour)])
-        for _ in range(parameters.two_opt if around.shape[1] else 0):
-            need = around[seed, below(rng, around.shape[1] // 2)]
-            _two_opt(data, state, run.twin, need, allowance(rng, temperature))
-        threshold = accepted.distance + allowance(rng, temperature)
-        habits = _habits(rng, parameters, run, threshold)
+        if run.ruins.adjacent.shape[1]:
+            _long_moves(data, state, rng, parameters, run, seed, temperature)
+        threshold, pull = accepted.distance + allowance(rng, temperature), run.packing * temperature
+        habits = _habits(rng, parameters, run, threshold + USUAL_GATHERING * pull)
         ruin(data, state, rng, parameters, run.ruins, vary_seed(data, state, rng, parameters, seed))
         recreate(data, state, rng, parameters, run.orders, habits, accepted.waiting)
-        _judge(data, state, best, run, threshold, spent)
+        _judge(data, state, best, run, threshold + pull * gathered(state, run.twin), spent)
         if step % record_every == 0:
             keep_if_best(data, state, best, step + 1)
 

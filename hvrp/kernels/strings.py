@@ -55,13 +55,14 @@ class Parameters(NamedTuple):
     split: float = 0.35  # the share of strings that spare some stops in their middle
     blink: float = 0.01
     tails: float = 0.35  # the share of ruins that also exchange two routes' tails
-    two_opt: int = 2  # on large instances: stops at which 2-opt(*) is tried, per iteration
-    whole_route: float = 0.01  # ... that empty a short route
+    two_opt: int = 1  # on large instances: stops at which 2-opt is tried, per iteration
+    whole_route: float = 0.01  # the share of ruins that empty a short route
     new_route: float = 0.06  # ... after which a new route is opened
     long_leg: float = 2.5  # in mean legs between sites: how far insertion looks; 0 for everywhere
     start_temperature: float = 1.5  # all in mean distances to a need's ten nearest neighbours
     warm_temperature: float = 0.3  # for a run that starts from a good plan
     end_temperature: float = 0.1
+    chains: float = 0.4  # searches for a chain of tail exchanges, per iteration
 
 
 @by_reference

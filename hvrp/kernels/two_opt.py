@@ -12,7 +12,8 @@ HOPEFUL_REVERSAL = 0.5  # a 2-opt that adds more than this share of the leg it c
 
 
 @inline
-def _reversal(data: Data, state: State, need: int, target: int) -> float:
+def reversal(data: Data, state: State, need: int, target: int) -> float:
+    """The distance that a move within one route would add."""
     stop = state.stop
     first, beyond = stop[need].next, stop[target].next
     if first == target or target >= data.needs or stop[target].earliest <= stop[need].earliest:
@@ -39,14 +40,14 @@ def change(data: Data, state: State, need: int, target: int) -> float:
     """The distance that the move would add, for two stops on one kind of helicopter."""
     here, there = state.stop[need], state.stop[target]
     if here.route == there.route:
-        return _reversal(data, state, need, target)
+        return reversal(data, state, need, target)
     head, tail = there.previous, target if target < data.needs else there.next
     added = leg(data, state, need, tail) + leg(data, state, head, here.next)
     return float(added - here.leg - state.stop[head].leg)
 
 
 @inline
-def _tail_fits(data: Data, state: State, head: int, tail: int) -> bool:
+def tail_fits(data: Data, state: State, head: int, tail: int) -> bool:
     stop = state.stop
     route = state.route[stop[head].route]
     rest = state.route[stop[tail].route]
@@ -63,13 +64,13 @@ def tails_fit(data: Data, state: State, need: int, target: int) -> bool:
     """Whether a move between two routes passes the tests that take constant time."""
     there = state.stop[target]
     tail = target if target < data.needs else there.next
-    return _tail_fits(data, state, need, tail) and _tail_fits(
+    return tail_fits(data, state, need, tail) and tail_fits(
         data, state, there.previous, state.stop[need].next
     )
 
 
 @inline
-def _reversal_fits(data: Data, state: State, need: int, target: int) -> bool:
+def reversal_fits(data: Data, state: State, need: int, target: int) -> bool:
     last, time, at = wide(need), state.stop[need].leave, wide(target)
     while at != need:
         time = max(time + leg(data, state, last, at), data.need[at].opens)
@@ -81,11 +82,9 @@ def _reversal_fits(data: Data, state: State, need: int, target: int) -> bool:
 
 
 @inline
-def fits(data: Data, state: State, need: int, target: int) -> bool:
-    """Whether a move of finite `change` is likely to keep the rules."""
-    if state.stop[need].route == state.stop[target].route:
-        return _reversal_fits(data, state, need, target)
-    return tails_fit(data, state, need, target)
+def reverse(data: Data, state: State, need: int, target: int) -> None:
+    while state.stop[need].next != target:
+        shift(data, state, state.stop[need].next, target)
 
 
 @inline
@@ -95,5 +94,4 @@ def make(data: Data, state: State, need: int, target: int) -> None:
     if stop[need].route != stop[target].route:
         swap_tails(data, state, need, stop[target].previous)
     else:
-        while stop[need].next != target:
-            shift(data, state, stop[need].next, target)
+        reverse(data, state, need, target)

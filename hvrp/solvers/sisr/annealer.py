@@ -12,6 +12,7 @@ import numpy as np
 from hvrp.encoding.encoding import Encoding
 from hvrp.encoding.neighbours import neighbours
 from hvrp.kernels.annealing import Annealing, anneal
+from hvrp.kernels.chains import new_chains
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.jit import specialised
@@ -32,6 +33,7 @@ from hvrp.solvers.budget import Budget
 from hvrp.solvers.replacements import Operator
 from hvrp.solvers.sisr.own_ruin import OwnRuin
 
+LINKS = 20  # that the search for a chain may weigh
 FIRST_SPAN = 2000  # removals, in a run's first call of the kernel
 FEWEST_STOPS = 0.65  # per need, when ruins are scaled
 NEAR = 48  # needs beside which an insertion is tried
@@ -47,6 +49,7 @@ class Stage(NamedTuple):
     end: float
     hot: float
     cold: float
+    packing: float = 0.0  # see `Annealing`
 
 
 def _spacing(encoding: Encoding) -> float:
@@ -101,6 +104,7 @@ class Annealer:
         self.pooled_below = POOLED_BELOW if pooling else 0.0
         drawn = ORDERS_WITH_PICKUPS if self.data.pickups else ORDERS
         self.orders = [new_orders(self.data, drawn) for _ in self.rngs]
+        self.chains = [new_chains(self.data, LINKS) for _ in self.rngs]
         self.blank, self.kernels = encoding.new_state(), dict[Any, Any]()
         self.absence = [np.zeros(encoding.needs, int) for _ in self.rngs]
         self.scale = _spacing(encoding)
@@ -143,6 +147,8 @@ class Annealer:
             twin=twin,
             ruins=Ruins(self.adjacent, np.zeros(MOST_STRINGS, int)),
             orders=self.orders[thread],
+            chains=self.chains[thread],
+            packing=float(stage.packing),
             tour=np.roll(tour, int(self.rngs[thread][0]) % len(tour)),
             pool=self.pools[thread],
             absence=self.absence[thread],
