@@ -135,26 +135,6 @@ def test_a_tight_fleet_is_filled_before_distance_counts():
     assert (len(plan.routes), plan.unserved) == (19, ())
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("vehicles", [5, 200])
-def test_regions_of_a_large_instance_join_up(threads, vehicles):
-    rng = np.random.default_rng(1)
-    instance = hvrp.Instance(
-        coordinates=rng.uniform(0, 100, (601, 2)),
-        supplies=[0, *rng.integers(0, 20, 600)],
-        casualties=[0, *rng.integers(0, 3, 600)],
-        capacity=150,
-        vehicles=vehicles,
-        rescue_vehicles=vehicles,
-        transport_seats=6,
-        rescue_seats=20,
-    )
-    first, again = (hvrp.solve(instance, iterations=6000, threads=threads) for _ in range(2))
-    assert first.plan == again.plan
-    assert bool(first.plan.unserved) == (vehicles == 5)
-    assert score(first.plan) < score(hvrp.solve(instance, iterations=1).plan)
-
-
 def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
     instance, gains = hvrp.load("r110"), []
 

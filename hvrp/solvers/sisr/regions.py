@@ -13,10 +13,16 @@ from hvrp.encoding.encoding import Encoding, Flights
 from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
+from hvrp.solvers.sisr.relinking import relinked
 
 REGION, LARGEST_REGION = 340, 1500  # needs
 REGION_ROUTES = 28  # with fewer, too many routes lie along a border
-LONG_ROUTE, LONG_RUIN = 20, 1.4  # routes of more stops get ruins this much larger
+RUIN = 0.8  # of the usual size, which pays only where there is time to converge
+LONG_ROUTE = 20  # needs; longer routes are linked anew before each epoch
+# `Stage.packing` by the share of flights that the supplies leave to spare. Where that is large,
+# windows decide how many fly.
+SPARE, PACKING = (0.0, 0.13, 0.2, 0.3), (0.0, 80.0, 80.0, 0.0)
+PACKING_UNTIL = 0.4  # the temperature by which it has faded
 
 Group = tuple[int, list[int]]  # a route and its needs; route 0 for a need that is unserved
 
@@ -53,10 +59,25 @@ def _joined(encoding: Encoding, chromosomes: list[Array]) -> tuple[Flights, list
     return flights, [need for _, waiting in parts for need in waiting]
 
 
+def _packing(encoding: Encoding, flights: Flights, temperature: float) -> float:
+    """A hot plan spreads its supplies over too many routes, and a cold one cannot empty them."""
+    if encoding.data.pickups or not flights:
+        return 0.0
+    loads = np.ceil(encoding.data.need["supplies"].sum() / encoding.problem.capacity)
+    strength = np.interp(1 - loads / len(flights), SPARE, PACKING)
+    return float(strength * max(1 - PACKING_UNTIL / temperature, 0))
+
+
 def _epoch(
-    annealer: Annealer, regions: list[list[Group]], stage: Stage
+    annealer: Annealer,
+    regions: list[list[Group]],
+    stage: Stage,
+    relinking: list[np.random.Generator],
 ) -> list[tuple[Array, Best]]:
-    """Each region's plan at the end of the stage, and its best on the way."""
+    """Each region's plan at the end of the stage, and its best on the way.
+
+    `relinking` has a generator for each region, if they are to be linked anew first.
+    """
     encoding, threads = annealer.encoding, annealer.budget.threads
     fleets: list[dict[int, int]] = [{} for _ in regions]
     for kind in (TRANSPORT, RESCUE):
@@ -74,6 +95,8 @@ def _epoch(
             needs = np.array([need for _, needs in regions[k] for need in needs], int)
             part = annealer.focused(needs) if len(regions) > 1 else annealer.whole
             state = part.mended(genes, thread, fleets[k])
+            if relinking:
+                state = relinked(part, state, relinking[k], thread, fleets[k])
             best = part.run(
                 state,
                 stage._replace(begin=marks[turn], end=marks[turn + 1]),
@@ -96,8 +119,7 @@ def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int)
         partial(encoding.plan, genes),
     )
     flights, waiting = encoding.flights(genes)
-    if state.route["size"].sum() > LONG_ROUTE * len(flights):
-        annealer.parameters = scaled(annealer.parameters, LONG_RUIN)
+    annealer.parameters = scaled(annealer.parameters, RUIN)
     begin = min(budget.elapsed() / budget.seconds, 1.0) if budget.seconds else stage.begin
     marks = np.linspace(begin, stage.end, epochs + 1)
     temperatures = np.geomspace(stage.hot, stage.cold, epochs + 1)
@@ -105,9 +127,12 @@ def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int)
         if budget.stop.is_set() or budget.is_past(marks[epoch + 1]):
             continue
         groups = [*flights.items(), *((0, [need]) for need in waiting)]
-        now = Stage(marks[epoch], marks[epoch + 1], temperatures[epoch], temperatures[epoch + 1])
-        regions = _region_count(encoding.needs, len(flights), budget.threads)
-        results = _epoch(annealer, _divide(encoding, groups, regions, random), now)
+        hot, cold = temperatures[epoch : epoch + 2]
+        now = Stage(marks[epoch], marks[epoch + 1], hot, cold, _packing(encoding, flights, hot))
+        count = _region_count(encoding.needs, len(flights), budget.threads)
+        long = epoch > 0 and encoding.needs > LONG_ROUTE * len(flights)
+        regions = _divide(encoding, groups, count, random)
+        results = _epoch(annealer, regions, now, random.spawn(count) if long else [])
         flights, waiting = _joined(encoding, [genes for genes, _ in results])
         bests = [best for _, best in results]
         missing = tuple(np.sum([best.missing for best in bests], axis=0).tolist())

@@ -27,7 +27,7 @@ FREEZE = 10  # the last run ends this much colder
 PARTITION_FROM = 400_000  # iterations
 POLISH = 0.95  # the share of the budget at which the last run begins, on the best plan
 LARGE = 400  # needs, from which one long cooling is done in regions
-EPOCH = 60  # iterations per need between two cuts into regions
+EPOCH = 120  # iterations per need between two cuts into regions
 STRETCH = 3  # a long cooling starts this much hotter, and ends this much colder
 
 

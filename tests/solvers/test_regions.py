@@ -1,0 +1,90 @@
+"""What sisr adds on large instances: regions, linking anew, and the reward for full routes."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import hvrp
+from hvrp.encoding.encoding import Encoding
+from hvrp.solvers import sisr
+from hvrp.solvers.budget import Budget
+from hvrp.solvers.sisr import regions
+from hvrp.solvers.sisr.annealer import Annealer
+from hvrp.solvers.sisr.relinking import relinked
+from tests.makers import crossed_routes, random_instance, score, seeds
+
+
+def before_and_after_relinking(instance, routes=(), seed=1):
+    encoding = Encoding(instance)
+    annealer = Annealer(encoding, Budget(None, 1, seed), sisr.Parameters())
+    state = annealer.mended(encoding.genes_of(routes))
+    changed = relinked(annealer, state, np.random.default_rng(seed))
+    return [encoding.plan(annealer.genes(each)) for each in (state, changed)]
+
+
+def test_relinking_hands_tails_round_thirty_routes():
+    before, after = before_and_after_relinking(*crossed_routes(30))
+    assert (before.distance, after.distance) == (900, 630)
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_relinking_keeps_the_rules_and_never_worsens_a_plan(seed):
+    instance = random_instance(seed, 1 + seed % 16, roomy=seed % 3 > 0)
+    before, after = before_and_after_relinking(instance, seed=seed)
+    assert hvrp.check(instance, after) == []
+    assert score(after) <= score(before)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"vehicles": 0},
+        {"vehicles": 2},
+        {"coordinates": np.zeros((451, 2))},
+        {"windows": [(0, 3000)] + [(4 * k, 4 * k + 600) for k in range(450)]},
+        {"matrix": np.random.default_rng(2).integers(0, 99, (451, 451))},
+        {"casualties": [0, *[0, 1] * 225], "rescue_vehicles": 9, "rescue_seats": 50},
+    ],
+    ids=["no windows", "no fleet", "tight fleet", "one place", "windows", "matrix", "pickups"],
+)
+def test_long_routes_of_a_large_instance(changes, threads):
+    places = np.random.default_rng(1).uniform(0, 100, (451, 2))
+    fields = {"coordinates": places, "supplies": [0] + [1] * 450, "capacity": 60}
+    instance = hvrp.Instance(**fields | changes)
+    first, again = (hvrp.solve(instance, iterations=4000, threads=threads) for _ in range(2))
+    assert first.plan == again.plan
+    assert hvrp.check(instance, first.plan) == []
+    assert len(first.plan.unserved) == {0: 450, 2: 330}.get(changes.get("vehicles"), 0)
+
+
+@pytest.mark.parametrize(
+    ("flights", "temperature", "packing"),
+    [(20, 2.0, 0), (25, 2.0, 64), (25, 0.8, 40), (25, 0.3, 0), (40, 2.0, 0), (0, 2.0, 0)],
+)
+def test_full_routes_pay_only_in_a_hot_plan_with_a_few_to_spare(flights, temperature, packing):
+    instance = hvrp.Instance(coordinates=np.zeros((41, 2)), supplies=[0] + [5] * 40, capacity=10)
+    flown = {number: [number] for number in range(flights)}
+    assert regions._packing(Encoding(instance), flown, temperature) == pytest.approx(packing)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("vehicles", [5, 200])
+def test_regions_of_a_large_instance_join_up(threads, vehicles):
+    rng = np.random.default_rng(1)
+    instance = hvrp.Instance(
+        coordinates=rng.uniform(0, 100, (601, 2)),
+        supplies=[0, *rng.integers(0, 20, 600)],
+        casualties=[0, *rng.integers(0, 3, 600)],
+        capacity=150,
+        vehicles=vehicles,
+        rescue_vehicles=vehicles,
+        transport_seats=6,
+        rescue_seats=20,
+    )
+    first, again = (hvrp.solve(instance, iterations=6000, threads=threads) for _ in range(2))
+    assert first.plan == again.plan
+    assert bool(first.plan.unserved) == (vehicles == 5)
+    assert score(first.plan) < score(hvrp.solve(instance, iterations=1).plan)
