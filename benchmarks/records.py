@@ -9,12 +9,11 @@ import pandas as pd
 
 import hvrp
 from hvrp.study import best_known
-from hvrp.study.published import project_root
 
 
 def solve(name: str, seconds: float, seed: int, warm: bool) -> hvrp.Plan:
-    instance, file = hvrp.load(name), project_root() / "data" / "best_known" / f"{name}.json"
-    initial = hvrp.load_plan(file, instance) if warm else None
+    instance = hvrp.load(name)
+    initial = hvrp.load_plan(best_known.file_of(name), instance) if warm else None
     return hvrp.solve(
         instance, seconds=seconds, seed=seed, clock="cpu", initial=initial, progress=False
     ).plan

@@ -47,7 +47,7 @@ Entry = dict[str, Any]
 
 
 def _entries(folder: Path) -> dict[str, Entry]:
-    paths = (folder / f"{name}.json" for name in HELICOPTER)
+    paths = (file_of(name, folder) for name in HELICOPTER)
     return {path.stem: json.loads(path.read_text("utf-8")) for path in paths if path.exists()}
 
 
@@ -86,7 +86,7 @@ def bounds_table(folder: Path) -> str:
 def _write(folder: Path, name: str, entry: Entry) -> None:
     if entry["distance"] < entry.get("bound", {}).get("lower_bound", 0) - 1e-4:
         raise RuntimeError(f"{name}: a valid plan is shorter than the proven bound, which is a bug")
-    write_text(folder / f"{name}.json", json.dumps(entry).replace('{"kind"', '\n{"kind"') + "\n")
+    write_text(file_of(name, folder), json.dumps(entry).replace('{"kind"', '\n{"kind"') + "\n")
     write_text(folder / "README.md", index_page(folder))
     write_text(folder / "bounds.csv", bounds_table(folder))
 
@@ -96,6 +96,10 @@ def _folder(folder: Path | None) -> Path:
     if not folder.is_dir():
         raise InputError("data/best_known/ was not found; run this in the project's checkout")
     return folder
+
+
+def file_of(name: str, folder: Path | None = None) -> Path:
+    return _folder(folder) / f"{name}.json"
 
 
 def record(plan: Plan, by: str, folder: Path | None = None) -> str:
