@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import importlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -72,6 +73,8 @@ def _compile(algorithm: str, with_operators: bool) -> None:
         settings = parameters_of(algorithm, {})
         if algorithm == "bcp":
             module_of(algorithm).rehearse(Encoding(_TOY))
+        elif algorithm == "sisr":
+            importlib.import_module("hvrp.solvers.sisr.rehearsal").rehearse(Encoding(_TOY))
         module_of(algorithm).search(Encoding(_TOY), Budget(None, 1), settings, **extras)
 
     compile_ahead(algorithm, toy_search)

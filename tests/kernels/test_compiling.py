@@ -106,6 +106,33 @@ def test_a_damaged_or_full_cache_costs_only_a_compilation(tmp_path):
     assert [python(ONE_KERNEL, environment) for _ in range(2)] == ["-2 0\n", "-2 1\n"]
 
 
+FIRST_USE = """
+import os, sys, hvrp
+from numba.core import event
+
+def watch(name, arguments):
+    if name == "subprocess.Popen" and "-P" in arguments[1]:
+        print("second process")
+
+sys.addaudithook(watch)
+sys.executable, os.cpu_count = "no-such-python", lambda: 2
+with event.install_recorder("numba:compile") as recorder:
+    hvrp.solve(hvrp.load("rs4"), iterations=1)
+compiled = {entry.data["dispatcher"].__name__ for _, entry in recorder.buffer}
+print(*sorted(compiled & {"anneal", "decode", "repair"}))
+"""
+
+
+def test_a_second_process_spares_the_small_kernels_but_is_never_needed(tmp_path):
+    environment = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    python(
+        "import runpy; runpy.run_module('hvrp.solvers.sisr.rehearsal', None, '__main__')",
+        environment,
+    )
+    assert python(FIRST_USE, environment) == "second process\nanneal\n"
+    assert python(FIRST_USE, environment) == "\n"
+
+
 OWN_NUMBA_CODE = """
 import hvrp, numba
 from hvrp.encoding.encoding import Encoding

@@ -138,8 +138,8 @@ class Annealer:
             self.kernels[kernel] = specialised(kernel, *args)
         self.kernels[kernel](*args)
 
-    def _settings(self, state: State, stage: Stage, thread: int) -> Annealing:
-        twin, genes, needs = _copy(state), self.genes(state), self.encoding.needs
+    def settings(self, state: State, genes: Array, stage: Stage, thread: int) -> Annealing:
+        twin, needs = _copy(state), self.encoding.needs
         twin.route["touched"] = 0
         tour = genes[(genes >= 0) & (genes < needs)]
         tour = tour if len(tour) else np.zeros(1, tour.dtype)
@@ -172,7 +172,8 @@ class Annealer:
         self, state: State, stage: Stage, thread: int, report: Callable[[Best, int], None]
     ) -> Best:
         """Anneal `state` in place, and return the best plan on the way."""
-        best, settings = self.encoding.new_best(), self._settings(state, stage, thread)
+        best = self.encoding.new_best()
+        settings = self.settings(state, self.genes(state), stage, thread)
         loop: Callable[..., None] = partial(self._call, anneal)
         first = max(int(FIRST_SPAN / self.parameters.removed), 1)
         if self.own_ruin:

@@ -1,0 +1,75 @@
+"""Compiling sisr on two cores: its loop here, and the small kernels in a process of their own.
+
+That process only fills the cache on disk. If it fails, this one compiles them afterwards.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import subprocess
+import sys
+from typing import Any
+
+from numba.core import event
+
+from hvrp.encoding.encoding import Encoding
+from hvrp.kernels.annealing import anneal
+from hvrp.kernels.jit import specialised
+from hvrp.kernels.layout import Span
+from hvrp.kernels.strings import Parameters
+from hvrp.model.instance import Instance
+from hvrp.solvers.budget import Budget
+from hvrp.solvers.sisr.annealer import Annealer, Stage
+
+
+class _SecondProcess(event.Listener):
+    """Starts when numba starts to compile, and so not at all if the cache is filled."""
+
+    def __init__(self) -> None:
+        self.due = (os.cpu_count() or 1) > 1
+        self.process: subprocess.Popen[bytes] | None = None
+
+    def on_start(self, event: Any) -> None:
+        if self.due:
+            self.due, quiet = False, subprocess.DEVNULL
+            command = [sys.executable, "-P", "-m", __name__]
+            same_imports = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+            with contextlib.suppress(OSError):
+                self.process = subprocess.Popen(
+                    command, stdin=quiet, stdout=quiet, stderr=quiet, env=same_imports
+                )
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+    def dismiss(self) -> None:
+        if self.process:
+            self.process.kill()
+            self.process.wait()
+
+
+def _annealer(toy: Encoding) -> Annealer:
+    return Annealer(toy, Budget(None, 1), Parameters()).whole
+
+
+def rehearse(toy: Encoding) -> None:
+    """Compile the loop, without a call of the kernels that make its plan."""
+    annealer, state, second = _annealer(toy), toy.new_state(), _SecondProcess()
+    run = annealer.settings(state, toy.new_genes(), Stage(0.0, 1.0, 1.0, 1.0), 0)
+    arguments = annealer.data, state, toy.new_best(), annealer.rngs[0], annealer.parameters, run
+    try:
+        with event.install_listener("numba:compile", second):
+            specialised(anneal, *arguments, Span(0, 1, 0.0, 0.0))
+    finally:
+        second.dismiss()
+
+
+def _compile_small_kernels() -> None:
+    toy = Encoding(Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1))
+    annealer = _annealer(toy)
+    annealer.genes(annealer.mended(toy.new_best().genes))
+
+
+if __name__ == "__main__":
+    _compile_small_kernels()
