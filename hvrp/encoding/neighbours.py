@@ -9,6 +9,23 @@ from hvrp.model.problem import Array
 _BLOCK = 40_000  # pairs at a time: small enough for the processor's cache
 
 
+def least(values: Array, count: int) -> Array:
+    """The columns of each row's `count` least values, least first. Of equals, the first wins.
+
+    `np.argpartition` would choose among equals in a way that depends on the processor.
+    """
+    limit = np.partition(values, count - 1)[:, [count - 1]]
+    taken = values <= limit
+    extra = np.count_nonzero(taken, axis=1) - count
+    tied = np.flatnonzero(extra)
+    equal = values[tied] == limit[tied]
+    from_the_end = np.cumsum(equal[:, ::-1], axis=1, dtype=np.int32)[:, ::-1]
+    taken[tied] ^= equal & (from_the_end <= extra[tied, None])
+    chosen = (np.flatnonzero(taken) % values.shape[1]).reshape(-1, count)
+    order = np.argsort(np.take_along_axis(values, chosen, 1), kind="stable")
+    return np.take_along_axis(chosen, order, 1)
+
+
 def neighbours(
     distance: Array,
     inbound: Array,
@@ -45,7 +62,5 @@ def neighbours(
                 )
         gap = np.minimum(out, back)
         gap[np.arange(len(block)), block[:, 0]] = np.inf
-        chosen = np.sort(np.argpartition(gap, count - 1)[:, :count])
-        order = np.argsort(np.take_along_axis(gap, chosen, 1), kind="stable")
-        nearest[block[:, 0]] = np.take_along_axis(chosen, order, 1)
+        nearest[block[:, 0]] = least(gap, count)
     return nearest

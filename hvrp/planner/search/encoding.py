@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hvrp.encoding.neighbours import least
 from hvrp.kernels.layout import SCORE, SLACK, Best
 from hvrp.kernels.records import new_table
 from hvrp.model.plan import Plan, Route, Stop, Unserved
@@ -88,7 +89,7 @@ class DayEncoding:
             may_land.reshape(-1, len(place)),
             tier,
             helpers,
-            _nearest(distance),
+            least(distance, min(ADJACENT, len(distance))),
             self._order_keys(place, tier),
             *self._expeditions(able, helpers),
             care_weight,
@@ -324,11 +325,3 @@ class DayEncoding:
             rest = int(left[need]) / KILOGRAM if need % 2 else int(left[need])
             unserved.append(self.reasons.explain(need // 2, NEEDS[need % 2], rest, beds_left))
         return dataclasses.replace(plan, unserved=tuple(unserved))
-
-
-def _nearest(distance: Array) -> Array:
-    count = min(ADJACENT, len(distance))
-    chosen = np.sort(np.argpartition(distance, count - 1)[:, :count])
-    return np.take_along_axis(
-        chosen, np.argsort(np.take_along_axis(distance, chosen, 1), kind="stable"), 1
-    )

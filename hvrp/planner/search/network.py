@@ -78,8 +78,8 @@ class Network:
         last_legs = np.where(self.length[0] < np.inf, self.distance[self.fuel, site], np.inf)
         best: tuple[float, list[int]] = (np.inf, [])
         for k in {
-            *np.argsort(last_legs + self.length[0])[:LAST_REFUELLINGS].tolist(),
-            *np.argsort(last_legs)[:1].tolist(),
+            *np.argsort(last_legs + self.length[0], kind="stable")[:LAST_REFUELLINGS].tolist(),
+            *np.argsort(last_legs, kind="stable")[:1].tolist(),
         }:
             length, way = (
                 self.home(site, self.range - last_legs[k], carrying)

@@ -56,6 +56,7 @@ def give_up_cuts(generation: Generation) -> bool:
     """Ease the labelling: drop the weaker half of the subset-row cuts. False if there are none."""
     master = generation.master
     subsets = np.flatnonzero(~master.tables.is_flow)
-    weakest = subsets[np.argsort(-master.solve().duals[subsets])[: (len(subsets) + 1) // 2]]
+    order = np.argsort(-master.solve().duals[subsets], kind="stable")
+    weakest = subsets[order[: (len(subsets) + 1) // 2]]
     master.drop_rows(np.isin(np.arange(len(master.rows)), weakest))
     return bool(len(subsets))

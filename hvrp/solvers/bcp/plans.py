@@ -59,7 +59,7 @@ class Guide:
         encoding, annealer, settings = self.annealer.encoding, self.annealer, sisr.Parameters()
         liking = solution.shares * self.random.uniform(0.5, 1, len(solution.shares))
         taken, chosen = set[int](), []
-        for route in table.unpacked(solution.routes[np.argsort(-liking)]):
+        for route in table.unpacked(solution.routes[np.argsort(-liking, kind="stable")]):
             needs = {2 * s.site + 1 for s in route.stops if s.pickup}
             needs |= {2 * site for site in route.sites if route.kind == "transport"}
             if 4 * len(needs & taken) <= len(needs):
