@@ -6,6 +6,7 @@ from hypothesis import given, settings
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
+from hvrp.kernels.layout import TRANSPORT
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr import regions
@@ -34,6 +35,16 @@ def test_relinking_keeps_the_rules_and_never_worsens_a_plan(seed):
     before, after = before_and_after_relinking(instance, seed=seed)
     assert hvrp.check(instance, after) == []
     assert score(after) <= score(before)
+
+
+@pytest.mark.parametrize(("share", "unserved"), [(0, 6), (1, 4), (2, 2), (3, 0)])
+def test_a_region_flies_no_more_than_its_share_of_the_fleet(share, unserved):
+    instance = hvrp.Instance(coordinates=np.zeros((7, 2)), supplies=[0] + [5] * 6, capacity=10)
+    encoding = Encoding(instance)
+    annealer = Annealer(encoding, Budget(None, 1, 1), sisr.Parameters())
+    three = encoding.genes({1: [0, 1], 2: [2, 3], 3: [4, 5]}, [])
+    plan = encoding.plan(annealer.genes(annealer.mended(three, fleet={TRANSPORT: share})))
+    assert (len(plan.routes), len(plan.unserved)) == (share, unserved)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -88,3 +99,22 @@ def test_regions_of_a_large_instance_join_up(threads, vehicles):
     assert first.plan == again.plan
     assert bool(first.plan.unserved) == (vehicles == 5)
     assert score(first.plan) < score(hvrp.solve(instance, iterations=1).plan)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_regions_that_share_a_tight_fleet_lose_no_need(seed):
+    rng = np.random.default_rng(seed)
+    opens = rng.uniform(0, 2000, 450)
+    instance = hvrp.Instance(
+        coordinates=rng.integers(0, 100, (451, 2)),
+        supplies=[0, *rng.integers(0, 20, 450)],
+        casualties=[0, *rng.integers(0, 3, 450) * (seed % 2)],
+        windows=[(0, 3000), *zip(opens, opens + 400, strict=True)],
+        capacity=1000,
+        vehicles=2 + seed // 2,
+        rescue_vehicles=3,
+        transport_seats=20,
+        rescue_seats=50,
+    )
+    plan = hvrp.solve(instance, iterations=4000, seed=seed, threads=1 + seed % 3).plan
+    assert hvrp.check(instance, plan) == []

@@ -164,6 +164,11 @@ class Annealer:
         state.stop["site"] = self.data.need["site"]
         for kind, count in (fleet or {}).items():
             state.route["kind"][self.encoding.routes_of_kind(kind)[count:]] = 0
+        if fleet:
+            flights, waiting = self.encoding.flights(genes)
+            grounded = [route for route in flights if not state.route["kind"][route]]
+            waiting += [need for route in grounded for need in flights.pop(route)]
+            genes = self.encoding.genes(flights, waiting)
         self._call(decode, self.data, state, genes)
         self._call(repair, self.data, state, self.rngs[thread])
         return state
