@@ -162,12 +162,13 @@ class Annealer:
         """The plan of `genes`, repaired and filled up. `fleet` caps the routes of each kind."""
         state = _copy(self.blank)
         state.stop["site"] = self.data.need["site"]
-        for kind, count in (fleet or {}).items():
-            state.route["kind"][self.encoding.routes_of_kind(kind)[count:]] = 0
         if fleet:
+            for kind, count in fleet.items():
+                state.route["kind"][self.encoding.routes_of_kind(kind)[count:]] = 0
             flights, waiting = self.encoding.flights(genes)
-            grounded = [route for route in flights if not state.route["kind"][route]]
-            waiting += [need for route in grounded for need in flights.pop(route)]
+            for route in list(flights):
+                if not state.route["kind"][route]:  # `decode` would fly it all the same
+                    waiting += flights.pop(route)
             genes = self.encoding.genes(flights, waiting)
         self._call(decode, self.data, state, genes)
         self._call(repair, self.data, state, self.rngs[thread])
