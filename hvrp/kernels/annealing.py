@@ -17,8 +17,9 @@ from hvrp.kernels.long_moves import try_chain, try_reversal
 from hvrp.kernels.ordering import Orders
 from hvrp.kernels.pool import Pool, remember
 from hvrp.kernels.ranking import compare_missing, gathered, keep_if_best
+from hvrp.kernels.recreation import RETRIED, recreate
 from hvrp.kernels.rng import Rng, below, uniform
-from hvrp.kernels.strings import RETRIED, Parameters, Ruins, recreate, ruin, vary_seed
+from hvrp.kernels.strings import Parameters, Ruins, ruin, vary_seed
 from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
 

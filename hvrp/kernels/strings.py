@@ -1,4 +1,4 @@
-"""Ruin by string removals, and recreate by greedy insertion with blinks.
+"""sisr's parameters, and its ruin by string removals.
 
 After Christiaens and Vanden Berghe, Transportation Science 54(2), 2020.
 """
@@ -8,40 +8,18 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hvrp.kernels.by_reference import by_reference
-from hvrp.kernels.insertion import Habits, insert, mend, place_queue
+from hvrp.kernels.insertion import mend
 from hvrp.kernels.jit import inline, inner, wide
 from hvrp.kernels.layout import NONE, NOWHERE, Data, State
-from hvrp.kernels.ordering import (
-    CLOSEST,
-    CLOSING,
-    FARTHEST,
-    LARGEST,
-    OPENING,
-    RANDOM,
-    TIER,
-    TIGHTEST,
-    Orders,
-    sort_by_rank,
-)
 from hvrp.kernels.random_choice import empty_route, random_route, random_stop
 from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.routes import has_rider, swap_tails, unboard, unlink
-from hvrp.kernels.rules import excess
-from hvrp.kernels.trace import (
-    INSERTED,
-    REMOVED,
-    TAILS_SWAPPED,
-    note,
-)
+from hvrp.kernels.trace import REMOVED, TAILS_SWAPPED, note
 from hvrp.model.problem import Array
 
-ORDERS = (RANDOM,) * 4 + (LARGEST,) * 2 + (FARTHEST,) * 3 + (CLOSEST, OPENING, CLOSING, TIGHTEST)
-ORDERS_WITH_PICKUPS = ORDERS + (FARTHEST,) * 3
 ADJACENT = 64  # needs around a ruin's centre whose routes it may reach
 MOST_STRINGS = 16
-RETRIED = 8  # of the needs that were unserved before, per iteration
 BESIDE_UNSERVED = 0.3  # the share of ruins that centre on an unserved need, if there is one
-BY_TIER = 0.4  # the share of recreations that then insert the most urgent needs first
 WHOLE_SITES = 0.35  # the share of ruins in which a delivery takes its rescue stop along
 FREEING_SEATS = 0.5  # the share of ruins that also take casualties off their deliveries
 RIDERS_FREED = 0.5  # ... and the share of a route's groups that they take off
@@ -193,33 +171,3 @@ def ruin(
     if data.pickups and uniform(rng) < WHOLE_SITES:
         _remove_rescue_stops(data, state, waiting)
     mend(data, state)
-
-
-@inner
-def recreate(
-    data: Data,
-    state: State,
-    rng: Rng,
-    parameters: Parameters,
-    orders: Orders,
-    habits: Habits,
-    old: int,
-) -> None:
-    """Insert the removed needs, and some of the `old` ones that were waiting before the ruin."""
-    count, first = 0, below(rng, old)
-    for place in range(old, state.tally[0].waiting):
-        state.queue[count] = state.waiting[place]
-        count += 1
-    for offset in range(min(old, RETRIED)):
-        state.queue[count] = state.waiting[(first + offset) % old]
-        count += 1
-    order = TIER if old and uniform(rng) < BY_TIER else orders.drawn[below(rng, len(orders.drawn))]
-    sort_by_rank(state, rng, orders, order, count)
-    if count and uniform(rng) < parameters.new_route:
-        need = state.queue[0]
-        route = empty_route(state, rng, data.need[need].kinds)
-        start = state.route[route].start
-        if route != NOWHERE and excess(data, state, need, start, data.need[need].casualties) == 0:
-            insert(data, state, need, start)
-            note(data, state, INSERTED, need, start)
-    place_queue(data, state, rng, habits, count)

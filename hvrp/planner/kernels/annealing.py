@@ -12,8 +12,9 @@ from hvrp.kernels.cooling import allowance, share_spent, temperature_at
 from hvrp.kernels.jit import inline, inner, kernel
 from hvrp.kernels.layout import NONE, Best, Span
 from hvrp.kernels.ranking import compare_missing
+from hvrp.kernels.recreation import RETRIED
 from hvrp.kernels.rng import Rng
-from hvrp.kernels.strings import RETRIED, Parameters
+from hvrp.kernels.strings import Parameters
 from hvrp.model.problem import Array
 from hvrp.planner.kernels.editing import (
     commit,

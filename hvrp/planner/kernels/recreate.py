@@ -8,8 +8,9 @@ import numpy as np
 
 from hvrp.kernels.jit import inline, inner
 from hvrp.kernels.layout import NONE
+from hvrp.kernels.recreation import RETRIED
 from hvrp.kernels.rng import Rng, below, shuffle, uniform
-from hvrp.kernels.strings import RETRIED, Parameters
+from hvrp.kernels.strings import Parameters
 from hvrp.planner.kernels.editing import has_room, leave, resize_gap
 from hvrp.planner.kernels.flying import fly
 from hvrp.planner.kernels.layout import (

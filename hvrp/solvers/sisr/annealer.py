@@ -19,15 +19,9 @@ from hvrp.kernels.jit import specialised
 from hvrp.kernels.layout import Best, State
 from hvrp.kernels.ordering import new_orders
 from hvrp.kernels.pool import new_pool
+from hvrp.kernels.recreation import ORDERS, ORDERS_WITH_PICKUPS
 from hvrp.kernels.rng import new_rng
-from hvrp.kernels.strings import (
-    ADJACENT,
-    MOST_STRINGS,
-    ORDERS,
-    ORDERS_WITH_PICKUPS,
-    Parameters,
-    Ruins,
-)
+from hvrp.kernels.strings import ADJACENT, MOST_STRINGS, Parameters, Ruins
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.replacements import Operator
