@@ -14,10 +14,9 @@ from hvrp.kernels.insertion import Habits, mend
 from hvrp.kernels.jit import inline, kernel, wide
 from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
 from hvrp.kernels.long_moves import try_chain, try_reversal
-from hvrp.kernels.ordering import Orders
 from hvrp.kernels.pool import Pool, remember
 from hvrp.kernels.ranking import compare_missing, gathered, keep_if_best
-from hvrp.kernels.recreation import RETRIED, recreate
+from hvrp.kernels.recreation import RETRIED, Recreation, recreate
 from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.strings import Parameters, Ruins, ruin, vary_seed
 from hvrp.kernels.undo import commit, undo
@@ -35,7 +34,7 @@ class Annealing(NamedTuple):
 
     twin: State  # the accepted plan
     ruins: Ruins
-    orders: Orders
+    recreation: Recreation
     chains: Chains
     tour: Array  # the needs that ruins centre on in turn: neighbours, for the processor's cache
     pool: Pool
@@ -142,7 +141,7 @@ def anneal(
         threshold, pull = accepted.distance + allowance(rng, temperature), run.packing * temperature
         habits = _habits(rng, parameters, run, threshold + USUAL_GATHERING * pull)
         ruin(data, state, rng, parameters, run.ruins, vary_seed(data, state, rng, parameters, seed))
-        recreate(data, state, rng, parameters, run.orders, habits, accepted.waiting)
+        recreate(data, state, run.twin, rng, parameters, run.recreation, habits, accepted.waiting)
         _judge(data, state, best, run, threshold + pull * gathered(state, run.twin), spent)
         if step % record_every == 0:
             keep_if_best(data, state, best, step + 1)
@@ -169,6 +168,6 @@ def anneal_from(
     decode(data, state, ruined)
     mend(data, state)
     habits = _habits(rng, parameters, run, threshold)
-    recreate(data, state, rng, parameters, run.orders, habits, 0)
+    recreate(data, state, run.twin, rng, parameters, run.recreation, habits, 0)
     _judge(data, state, best, run, threshold, spent)
     keep_if_best(data, state, best, span.first + 1)

@@ -79,7 +79,7 @@ def ride(data: Data, state: State, casualties: int) -> None:
 
 
 @inline
-def _place(data: Data, state: State, rng: Rng, habits: Habits, need: int) -> None:
+def place(data: Data, state: State, rng: Rng, habits: Habits, need: int) -> None:
     boards, partner = data.need[need].casualties, data.need[need].partner
     note(data, state, TRIED, need, NONE)
     if boards and may_ride(data, state, need):
@@ -103,26 +103,30 @@ def _place(data: Data, state: State, rng: Rng, habits: Habits, need: int) -> Non
     note(data, state, INSERTED, need, after)
 
 
+@inline
+def in_turn(data: Data, state: State, habits: Habits, need: int) -> tuple[int, int]:
+    """The need and NONE; or, if they are weighed together, its site's delivery and casualties."""
+    first, second = wide(need), NONE
+    if habits.together and waits(state, data.need[first].partner):
+        second = data.need[first].partner
+        if data.need[first].casualties:
+            first, second = second, first
+    return first, second
+
+
 @inner
 def place_queue(data: Data, state: State, rng: Rng, habits: Habits, count: int) -> None:
     """Insert the first `count` needs of `state.queue` in order. Those that fit nowhere wait on."""
     for at in range(count):
-        first, second = wide(state.queue[at]), NONE
-        if habits.together and waits(state, data.need[first].partner):
-            second = data.need[first].partner
-            if data.need[first].casualties:
-                first, second = second, first
-        for need in (first, second):
+        for need in in_turn(data, state, habits, state.queue[at]):
             if waits(state, need):
-                _place(data, state, rng, habits, need)
-                if habits.ceiling < np.inf and waits(state, need):
-                    return
+                place(data, state, rng, habits, need)
 
 
 @inline
 def queue_waiting(state: State) -> int:
-    for place in range(state.tally[0].waiting):
-        state.queue[place] = state.waiting[place]
+    for at in range(state.tally[0].waiting):
+        state.queue[at] = state.waiting[at]
     return int(state.tally[0].waiting)
 
 
@@ -159,13 +163,13 @@ def mend(data: Data, state: State) -> None:
     Removals need this too: without the triangle inequality, a shorter route can be later.
     """
     refresh_touched(data, state)
-    place = 0
-    while place < state.tally[0].touched:
-        rule = broken_rule(state, state.touched[place])
+    at = 0
+    while at < state.tally[0].touched:
+        rule = broken_rule(state, state.touched[at])
         if rule == FINE:
-            place += 1
+            at += 1
         else:
-            _eject(data, state, state.touched[place], rule)
+            _eject(data, state, state.touched[at], rule)
 
 
 @kernel

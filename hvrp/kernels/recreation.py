@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from hvrp.kernels.insertion import Habits, insert, place_queue
-from hvrp.kernels.jit import inner
-from hvrp.kernels.layout import NOWHERE, Data, State
+from typing import NamedTuple
+
+import numpy as np
+
+from hvrp.kernels.by_reference import by_reference
+from hvrp.kernels.insertion import Habits, cheapest, in_turn, insert, place
+from hvrp.kernels.jit import inline, inner, wide
+from hvrp.kernels.layout import NONE, NOWHERE, Data, State
 from hvrp.kernels.ordering import (
     CLOSEST,
     CLOSING,
@@ -19,6 +24,7 @@ from hvrp.kernels.ordering import (
 )
 from hvrp.kernels.random_choice import empty_route
 from hvrp.kernels.rng import Rng, below, uniform
+from hvrp.kernels.routes import leg, waits
 from hvrp.kernels.rules import excess
 from hvrp.kernels.strings import Parameters
 from hvrp.kernels.trace import INSERTED, note
@@ -26,34 +32,107 @@ from hvrp.kernels.trace import INSERTED, note
 ORDERS = (RANDOM,) * 4 + (LARGEST,) * 2 + (FARTHEST,) * 3 + (CLOSEST, OPENING, CLOSING, TIGHTEST)
 ORDERS_WITH_PICKUPS = ORDERS + (FARTHEST,) * 3
 RETRIED = 8  # of the needs that were unserved before, per iteration
+CANDIDATES = 3  # of the first needs, which are offered another route
 BY_TIER = 0.4  # the share of recreations that then insert the most urgent needs first
 
 
-@inner
-def recreate(
-    data: Data,
-    state: State,
-    rng: Rng,
-    parameters: Parameters,
-    orders: Orders,
-    habits: Habits,
-    old: int,
-) -> None:
-    """Insert the removed needs, and some of the `old` ones that were waiting before the ruin."""
+@by_reference
+class Recreation(NamedTuple):
+    """What a recreation needs besides its state."""
+
+    orders: Orders
+    elsewhere: float  # the share of recreations whose first need must change its route
+    reserve: float  # what a waiting need is expected to cost, as a share of its former detour
+
+
+@inline
+def _expected(data: Data, twin: State, recreation: Recreation, need: int) -> float:
+    here = twin.stop[need]
+    if here.route == NOWHERE or not recreation.reserve:
+        return 0.0
+    detour = twin.stop[here.previous].leg + here.leg - leg(data, twin, here.previous, here.next)
+    return float(recreation.reserve * detour)
+
+
+@inline
+def _sparing(habits: Habits, reserved: float) -> Habits:
+    return Habits(habits.blink, habits.long_leg, habits.together, habits.ceiling - reserved)
+
+
+@inline
+def _fill_queue(state: State, rng: Rng, orders: Orders, old: int) -> int:
+    """The removed needs, and some of the `old` ones that were waiting before the ruin."""
     count, first = 0, below(rng, old)
-    for place in range(old, state.tally[0].waiting):
-        state.queue[count] = state.waiting[place]
+    for at in range(old, state.tally[0].waiting):
+        state.queue[count] = state.waiting[at]
         count += 1
     for offset in range(min(old, RETRIED)):
         state.queue[count] = state.waiting[(first + offset) % old]
         count += 1
     order = TIER if old and uniform(rng) < BY_TIER else orders.drawn[below(rng, len(orders.drawn))]
     sort_by_rank(state, rng, orders, order, count)
+    return count
+
+
+@inline
+def _in_new_route(data: Data, state: State, rng: Rng) -> tuple[int, int]:
+    """The first need, and the start of an empty route that can serve it; or NONE."""
+    need = wide(state.queue[0])
+    route = empty_route(state, rng, data.need[need].kinds)
+    start = wide(state.route[route].start)
+    if route != NOWHERE and excess(data, state, need, start, data.need[need].casualties) == 0:
+        return need, start
+    return need, NONE
+
+
+@inline
+def _in_other_route(
+    data: Data, state: State, rng: Rng, habits: Habits, need: int, former: int
+) -> int:
+    """The cheapest position outside the route `former`, or NONE."""
+    route = state.route[former]
+    room, route.room = route.room, -1.0  # which every scan passes by
+    after, _ = cheapest(data, state, rng, habits, need, data.need[need].casualties)
+    route.room = room
+    return after
+
+
+@inner
+def recreate(
+    data: Data,
+    state: State,
+    twin: State,
+    rng: Rng,
+    parameters: Parameters,
+    recreation: Recreation,
+    habits: Habits,
+    old: int,
+) -> None:
+    """Insert the needs that wait. Under a ceiling, stop as soon as the rest is unlikely to fit."""
+    count = _fill_queue(state, rng, recreation.orders, old)
+    reserved, bounded = 0.0, habits.ceiling < np.inf
+    for at in range(count):
+        reserved += _expected(data, twin, recreation, state.queue[at])
+    need = after = NONE
+    several = bounded and state.tally[0].touched > 1
     if count and uniform(rng) < parameters.new_route:
-        need = state.queue[0]
-        route = empty_route(state, rng, data.need[need].kinds)
-        start = state.route[route].start
-        if route != NOWHERE and excess(data, state, need, start, data.need[need].casualties) == 0:
-            insert(data, state, need, start)
-            note(data, state, INSERTED, need, start)
-    place_queue(data, state, rng, habits, count)
+        need, after = _in_new_route(data, state, rng)
+    elif several and recreation.elsewhere and uniform(rng) < recreation.elsewhere:
+        for at in range(min(count, CANDIDATES)):
+            if after == NONE:
+                need = wide(state.queue[at])
+                spared = _sparing(habits, reserved - _expected(data, twin, recreation, need))
+                after = _in_other_route(data, state, rng, spared, need, twin.stop[need].route)
+        if after == NONE:
+            return
+    if after != NONE:
+        reserved -= _expected(data, twin, recreation, need)
+        insert(data, state, need, after)
+        note(data, state, INSERTED, need, after)
+    for at in range(count):
+        for need in in_turn(data, state, habits, state.queue[at]):
+            if waits(state, need):
+                reserved -= _expected(data, twin, recreation, need)
+                place(data, state, rng, _sparing(habits, reserved), need)
+                if bounded and waits(state, need):
+                    return

@@ -19,7 +19,7 @@ from hvrp.kernels.jit import specialised
 from hvrp.kernels.layout import Best, State
 from hvrp.kernels.ordering import new_orders
 from hvrp.kernels.pool import new_pool
-from hvrp.kernels.recreation import ORDERS, ORDERS_WITH_PICKUPS
+from hvrp.kernels.recreation import ORDERS, ORDERS_WITH_PICKUPS, Recreation
 from hvrp.kernels.rng import new_rng
 from hvrp.kernels.strings import ADJACENT, MOST_STRINGS, Parameters, Ruins
 from hvrp.model.problem import Array
@@ -101,6 +101,7 @@ class Annealer:
         self.chains = [new_chains(self.data, LINKS) for _ in self.rngs]
         self.blank, self.kernels = encoding.new_state(), dict[Any, Any]()
         self.absence = [np.zeros(encoding.needs, int) for _ in self.rngs]
+        self.elsewhere = self.reserve = 0.0  # see `Recreation`
         self.scale = _spacing(encoding)
         self.own_ruin = OwnRuin(encoding, ruin, budget) if ruin else None
 
@@ -140,7 +141,7 @@ class Annealer:
         return Annealing(
             twin=twin,
             ruins=Ruins(self.adjacent, np.zeros(MOST_STRINGS, int)),
-            orders=self.orders[thread],
+            recreation=Recreation(self.orders[thread], self.elsewhere, self.reserve),
             chains=self.chains[thread],
             packing=float(stage.packing),
             tour=np.roll(tour, int(self.rngs[thread][0]) % len(tour)),
