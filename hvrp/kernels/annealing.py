@@ -42,8 +42,14 @@ class Annealing(NamedTuple):
     hot: float
     cold: float
     packing: float  # in temperatures: the reward for gathering supplies on fewer, fuller routes
+    steady: float  # the share of the allowance that is fixed, and not drawn
     long_leg: float  # as a share of the plan's distance; see `Habits`
     pooled_below: float  # plans up to this multiple of the best give their routes to the pool
+
+
+@inline
+def _allowance(rng: Rng, run: Annealing, temperature: float) -> float:
+    return float(run.steady * temperature + allowance(rng, (1 - run.steady) * temperature))
 
 
 @inline
@@ -61,7 +67,7 @@ def _long_moves(
     for turn in range(parameters.two_opt + int(parameters.chains + uniform(rng))):
         need = around[seed, below(rng, around.shape[1] // 2)]
         if state.stop[need].route:
-            allowed = allowance(rng, temperature)
+            allowed = _allowance(rng, run, temperature)
             if turn < parameters.two_opt:
                 try_reversal(data, state, run.twin, need, allowed)
             else:
@@ -138,7 +144,8 @@ def anneal(
         seed = wide(run.tour[step % len(run.tour)])
         if run.ruins.adjacent.shape[1]:
             _long_moves(data, state, rng, parameters, run, seed, temperature)
-        threshold, pull = accepted.distance + allowance(rng, temperature), run.packing * temperature
+        threshold = accepted.distance + _allowance(rng, run, temperature)
+        pull = run.packing * temperature
         habits = _habits(rng, parameters, run, threshold + USUAL_GATHERING * pull)
         ruin(data, state, rng, parameters, run.ruins, vary_seed(data, state, rng, parameters, seed))
         recreate(data, state, run.twin, rng, parameters, run.recreation, habits, accepted.waiting)

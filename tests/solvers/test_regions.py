@@ -9,10 +9,16 @@ from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import TRANSPORT
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
-from hvrp.solvers.sisr import regions
+from hvrp.solvers.sisr import regimes, regions
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.relinking import relinked
 from tests.makers import crossed_routes, random_instance, score, seeds
+
+
+@pytest.fixture(params=["hurried", "with time"])
+def any_regime(request, monkeypatch):
+    if request.param == "with time":
+        monkeypatch.setattr(regimes, "FEWEST_EPOCHS", 0)
 
 
 def before_and_after_relinking(instance, routes=(), seed=1):
@@ -61,7 +67,7 @@ def test_a_region_flies_no_more_than_its_share_of_the_fleet(share, unserved):
     ],
     ids=["no windows", "no fleet", "tight fleet", "one place", "windows", "matrix", "pickups"],
 )
-def test_long_routes_of_a_large_instance(changes, threads):
+def test_long_routes_of_a_large_instance(changes, threads, any_regime):
     places = np.random.default_rng(1).uniform(0, 100, (451, 2))
     fields = {"coordinates": places, "supplies": [0] + [1] * 450, "capacity": 60}
     instance = hvrp.Instance(**fields | changes)
@@ -83,7 +89,7 @@ def test_full_routes_pay_only_in_a_hot_plan_with_a_few_to_spare(flights, tempera
 
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("vehicles", [5, 200])
-def test_regions_of_a_large_instance_join_up(threads, vehicles):
+def test_regions_of_a_large_instance_join_up(threads, vehicles, any_regime):
     rng = np.random.default_rng(1)
     instance = hvrp.Instance(
         coordinates=rng.uniform(0, 100, (601, 2)),
@@ -102,7 +108,7 @@ def test_regions_of_a_large_instance_join_up(threads, vehicles):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_regions_that_share_a_tight_fleet_lose_no_need(seed):
+def test_regions_that_share_a_tight_fleet_lose_no_need(seed, any_regime):
     rng = np.random.default_rng(seed)
     opens = rng.uniform(0, 2000, 450)
     instance = hvrp.Instance(

@@ -47,6 +47,10 @@ def cases(algorithm):
             ),
             None,
         )
+        places = rng.integers(0, 100, (401, 2))
+        for capacity in (10, 25):  # with time for the regimes of short and of long routes
+            large = hvrp.Instance(coordinates=places, supplies=[0] + [1] * 400, capacity=capacity)
+            yield large, 960_000
 
 
 def digest_of(algorithm):

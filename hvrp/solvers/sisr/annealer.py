@@ -44,6 +44,9 @@ class Stage(NamedTuple):
     hot: float
     cold: float
     packing: float = 0.0  # see `Annealing`
+    steady: float = 0.0
+    elsewhere: float = 0.0  # see `Recreation`
+    reserve: float = 0.0
 
 
 def _spacing(encoding: Encoding) -> float:
@@ -101,7 +104,6 @@ class Annealer:
         self.chains = [new_chains(self.data, LINKS) for _ in self.rngs]
         self.blank, self.kernels = encoding.new_state(), dict[Any, Any]()
         self.absence = [np.zeros(encoding.needs, int) for _ in self.rngs]
-        self.elsewhere = self.reserve = 0.0  # see `Recreation`
         self.scale = _spacing(encoding)
         self.own_ruin = OwnRuin(encoding, ruin, budget) if ruin else None
 
@@ -141,9 +143,10 @@ class Annealer:
         return Annealing(
             twin=twin,
             ruins=Ruins(self.adjacent, np.zeros(MOST_STRINGS, int)),
-            recreation=Recreation(self.orders[thread], self.elsewhere, self.reserve),
+            recreation=Recreation(self.orders[thread], stage.elsewhere, stage.reserve),
             chains=self.chains[thread],
             packing=float(stage.packing),
+            steady=stage.steady,
             tour=np.roll(tour, int(self.rngs[thread][0]) % len(tour)),
             pool=self.pools[thread],
             absence=self.absence[thread],

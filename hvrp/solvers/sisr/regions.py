@@ -11,13 +11,14 @@ import numpy as np
 
 from hvrp.encoding.encoding import Encoding, Flights
 from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
+from hvrp.kernels.strings import Parameters
 from hvrp.model.problem import Array
-from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
+from hvrp.solvers.sisr.annealer import Annealer, Stage
+from hvrp.solvers.sisr.regimes import regime_of
 from hvrp.solvers.sisr.relinking import relinked
 
 REGION, LARGEST_REGION = 340, 1500  # needs
 REGION_ROUTES = 28  # with fewer, too many routes lie along a border
-RUIN = 0.8  # of the usual size, which pays only where there is time to converge
 LONG_ROUTE = 20  # needs; longer routes are linked anew before each epoch
 # `Stage.packing` by the share of flights that the supplies leave to spare. Where that is large,
 # windows decide how many fly.
@@ -72,6 +73,7 @@ def _epoch(
     annealer: Annealer,
     regions: list[list[Group]],
     stage: Stage,
+    parameters: Parameters,
     relinking: list[np.random.Generator],
 ) -> list[tuple[Array, Best]]:
     """Each region's plan at the end of the stage, and its best on the way.
@@ -94,6 +96,7 @@ def _epoch(
             genes = encoding.genes(flights, [needs[0] for route, needs in regions[k] if not route])
             needs = np.array([need for _, needs in regions[k] for need in needs], int)
             part = annealer.focused(needs) if len(regions) > 1 else annealer.whole
+            part.parameters = parameters
             state = part.mended(genes, thread, fleets[k])
             if relinking:
                 state = relinked(part, state, relinking[k], thread, fleets[k])
@@ -112,33 +115,29 @@ def _epoch(
 def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int) -> None:
     encoding, budget = annealer.encoding, annealer.budget
     random, state = np.random.default_rng(budget.seed), annealer.mended(start)
-    genes = annealer.genes(state)
-    budget.offer(
-        (tuple(state.missing.tolist()), float(state.tally["distance"][0]), 0),
-        0,
-        partial(encoding.plan, genes),
-    )
+    genes, distance = annealer.genes(state), float(state.tally["distance"][0])
+    budget.offer((tuple(state.missing.tolist()), distance, 0), 0, partial(encoding.plan, genes))
     flights, waiting = encoding.flights(genes)
-    annealer.parameters = scaled(annealer.parameters, RUIN)
-    begin = min(budget.elapsed() / budget.seconds, 1.0) if budget.seconds else stage.begin
-    marks = np.linspace(begin, stage.end, epochs + 1)
-    temperatures = np.geomspace(stage.hot, stage.cold, epochs + 1)
+    if budget.seconds:
+        stage = stage._replace(begin=min(budget.elapsed() / budget.seconds, 1.0))
     for epoch in range(epochs):
-        if budget.stop.is_set() or budget.is_past(marks[epoch + 1]):
+        long = encoding.needs > LONG_ROUTE * len(flights)
+        regime = regime_of(long, epochs)
+        now = regime.stage(stage, distance / encoding.needs / annealer.scale, epoch, epochs)
+        if budget.stop.is_set() or budget.is_past(now.end):
             continue
+        now = now._replace(packing=_packing(encoding, flights, now.hot))
         groups = [*flights.items(), *((0, [need]) for need in waiting)]
-        hot, cold = temperatures[epoch : epoch + 2]
-        now = Stage(marks[epoch], marks[epoch + 1], hot, cold, _packing(encoding, flights, hot))
         count = _region_count(encoding.needs, len(flights), budget.threads)
-        long = epoch > 0 and encoding.needs > LONG_ROUTE * len(flights)
         regions = _divide(encoding, groups, count, random)
-        results = _epoch(annealer, regions, now, random.spawn(count) if long else [])
+        relinking = random.spawn(count) if epoch > 0 and long else []
+        results = _epoch(annealer, regions, now, regime.adjusted(annealer.parameters), relinking)
         flights, waiting = _joined(encoding, [genes for genes, _ in results])
         bests = [best for _, best in results]
         missing = tuple(np.sum([best.missing for best in bests], axis=0).tolist())
-        rank = missing, sum(float(best.score["distance"][0]) for best in bests), 0
+        distance = sum(float(best.score["distance"][0]) for best in bests)
         budget.offer(
-            rank,
+            (missing, distance, 0),
             budget.done,
             partial(
                 encoding.plan, encoding.genes(*_joined(encoding, [best.genes for best in bests]))
