@@ -169,9 +169,8 @@ def anneal_from(
     commit(data, state, run.twin)
     keep_if_best(data, state, best, span.first)
     spent = share_spent(span, span.first)
-    threshold = run.twin.tally[0].distance + allowance(
-        rng, temperature_at(run.hot, run.cold, spent)
-    )
+    temperature = temperature_at(run.hot, run.cold, spent)
+    threshold = run.twin.tally[0].distance + _allowance(rng, run, temperature)
     decode(data, state, ruined)
     mend(data, state)
     habits = _habits(rng, parameters, run, threshold)
