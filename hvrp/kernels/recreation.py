@@ -119,10 +119,11 @@ def recreate(
         need, after = _in_new_route(data, state, rng)
     elif several and recreation.elsewhere and uniform(rng) < recreation.elsewhere:
         for at in range(min(count, CANDIDATES)):
-            if after == NONE:
-                need = wide(state.queue[at])
-                spared = _sparing(habits, reserved - _expected(data, twin, recreation, need))
-                after = _in_other_route(data, state, rng, spared, need, twin.stop[need].route)
+            need = wide(state.queue[at])
+            spared = _sparing(habits, reserved - _expected(data, twin, recreation, need))
+            after = _in_other_route(data, state, rng, spared, need, twin.stop[need].route)
+            if after != NONE:
+                break
         if after == NONE:
             return
     if after != NONE:
