@@ -72,7 +72,7 @@ def _copy(state: State) -> State:
     return state._replace(**tables)
 
 
-def scaled(parameters: Parameters, removed: float, longest: float = 1.0) -> Parameters:
+def scaled(parameters: Parameters, removed: float, longest: float) -> Parameters:
     return parameters._replace(
         removed=max(removed * parameters.removed, 1.0),
         longest_string=max(longest * parameters.longest_string, 1.0),
