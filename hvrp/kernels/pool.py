@@ -1,4 +1,4 @@
-"""A hash table of the routes seen in good plans, for set partitioning to recombine."""
+"""A hash table of the routes seen in good plans, to be recombined."""
 
 from __future__ import annotations
 
@@ -27,10 +27,13 @@ class Pool(NamedTuple):
     key: Array  # a random word per need
 
 
+def need_keys(needs: int) -> Array:
+    return np.random.SeedSequence(0).generate_state(needs, np.uint64)
+
+
 def new_pool(needs: int, entries: int) -> Pool:
-    keys = np.random.SeedSequence(0).generate_state(needs, np.uint64)
     routes = np.zeros(NEEDS_PER_ENTRY * entries, np.int32)
-    return Pool(new_table(entries, ENTRY), routes, np.zeros(2, int), keys)
+    return Pool(new_table(entries, ENTRY), routes, np.zeros(2, int), need_keys(needs))
 
 
 @inner

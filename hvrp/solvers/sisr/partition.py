@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
+from hvrp.kernels.layout import RESCUE, TRANSPORT
 from hvrp.kernels.pool import Pool
 from hvrp.model.problem import Array
 
@@ -49,6 +50,11 @@ def harvest(pool: Pool, columns: dict[int, Column], most: int) -> None:
     pool.entry["size"] = pool.used[:] = 0
     for key in sorted(columns, key=lambda key: columns[key].seen_in)[most:]:
         del columns[key]
+
+
+def chromosome(encoding: Encoding, plan: list[Column]) -> Array:
+    free = {kind: iter(encoding.routes_of_kind(kind)) for kind in (TRANSPORT, RESCUE)}
+    return encoding.genes({next(free[column.kind]): column.needs.tolist() for column in plan}, [])
 
 
 def _solver(
@@ -133,6 +139,4 @@ def recombine(
         if not found or solver.getObjectiveValue() > to_beat - 1e-6:  # the bound only prunes
             return None
         values = np.array(solver.getSolution().col_value)
-    free = {kind: iter(numbers) for kind, numbers in routes.items()}
-    chosen = [columns[k] for k in np.flatnonzero(values > 0.5)]
-    return encoding.genes({next(free[column.kind]): column.needs.tolist() for column in chosen}, [])
+    return chromosome(encoding, [columns[k] for k in np.flatnonzero(values > 0.5)])
