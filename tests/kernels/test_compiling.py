@@ -119,7 +119,7 @@ sys.executable, os.cpu_count = "no-such-python", lambda: 2
 with event.install_recorder("numba:compile") as recorder:
     hvrp.solve(hvrp.load("rs4"), iterations=1)
 compiled = {entry.data["dispatcher"].__name__ for _, entry in recorder.buffer}
-print(*sorted(compiled & {"anneal", "decode", "repair"}))
+print(*sorted(compiled & {"anneal", "decode", "repair", "find_trade"}))
 """
 
 

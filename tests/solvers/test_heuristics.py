@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 import hvrp
 from hvrp.io.benchmarks import HELICOPTER
-from hvrp.solvers.sisr import breeding, partition
+from hvrp.solvers.sisr import partition, recombining
 from tests.makers import (
     HEURISTICS,
     brute_force,
@@ -146,7 +146,7 @@ def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
             gains.append((to_beat - plan.distance, plan.unserved))
         return genes
 
-    monkeypatch.setattr(breeding, "recombine", watched)
+    monkeypatch.setattr(recombining, "recombine", watched)
     # In some runs the annealing leaves nothing to gain, so one seed would not do.
     plans = [
         hvrp.solve(instance, iterations=400_000, seed=seed, threads=2).plan

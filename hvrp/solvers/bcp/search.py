@@ -17,6 +17,7 @@ from hvrp.solvers.bcp.master import Unsolved
 from hvrp.solvers.bcp.narrowing import narrowed
 from hvrp.solvers.bcp.plans import Guide, first_plan
 from hvrp.solvers.budget import Budget
+from hvrp.solvers.sisr.rehearsal import compile_small_kernels
 
 MAX_SITES = 1000
 
@@ -64,6 +65,7 @@ def search(encoding: Encoding, budget: Budget, parameters: Parameters) -> None:
 
 def rehearse(toy: Encoding) -> None:
     """Call every kernel, which a search of the toy would be over too soon to do."""
+    compile_small_kernels()
     budget = Budget(None, 10**6)
     plan, routes = first_plan(toy, budget)
     effort = Effort(Incumbent(toy, budget, plan), Parameters(megabytes=1.0))

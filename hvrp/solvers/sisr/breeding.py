@@ -7,27 +7,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
+from hvrp.kernels.layout import Best
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage
-from hvrp.solvers.sisr.partition import Column, harvest, recombine
+from hvrp.solvers.sisr.partition import Column
 from hvrp.solvers.sisr.population import Member, Population, member_of
+from hvrp.solvers.sisr.recombining import Recombiner
 
 FOUNDING = 0.2  # the share of the budget for runs from scratch
-CHILDREN = 8  # per founder
+CHILDREN, TRADING_CHILDREN = 8, 14  # per founder; trades make up for shorter runs
 APART = 0.6  # of the founders' mean gap: what children must keep at first. It falls to nothing.
 GIVEN = 0.6  # the greatest share of its routes that a parent gives
-COLUMNS = 2500
-PARTITIONS = 4
-PARTITION_SHARE = 0.03  # of a time budget, each time
 
 
 class Breeder:
-    def __init__(self, annealer: Annealer, size: int, partitioning: bool = False) -> None:
+    def __init__(self, annealer: Annealer, size: int) -> None:
         self.annealer, self.encoding, self.budget = annealer, annealer.encoding, annealer.budget
-        self.population, self.partitioning = Population(size), partitioning
-        self.columns: dict[int, Column] = {}
-        self.random = np.random.default_rng(self.budget.seed)
+        self.population, self.random = Population(size), np.random.default_rng(self.budget.seed)
 
     @property
     def best(self) -> Member:
@@ -73,18 +69,6 @@ class Breeder:
             flights, (need for need in range(encoding.needs) if need not in placed)
         )
 
-    def harvest(self) -> None:
-        for pool in self.annealer.pools:
-            harvest(pool, self.columns, COLUMNS)
-
-    def recombined(self) -> Array | None:
-        self.harvest()
-        if not self.partitioning or any(self.best.missing):
-            return None
-        seconds = PARTITION_SHARE * self.budget.seconds if self.budget.seconds else np.inf
-        fleet = {kind: self.encoding.routes_of_kind(kind) for kind in (TRANSPORT, RESCUE)}
-        return recombine(self.encoding, fleet, self.columns, self.best.distance, seconds)
-
     def found(self, initial: Array | None, founders: int, end: float) -> None:
         settings, blank = self.annealer.parameters, self.encoding.new_best().genes
         for turn, (begin, until) in enumerate(pairwise(np.linspace(0, end, founders + 1))):
@@ -95,13 +79,12 @@ class Breeder:
                 stage = Stage(begin, until, hot, settings.end_temperature)
                 self.generation([start] * self.budget.threads, stage)
 
-    def evolve(self, children: int, begin: float, end: float) -> None:
+    def evolve(self, recombiner: Recombiner, children: int, begin: float, end: float) -> None:
         settings, apart = self.annealer.parameters, APART * self.population.mean_gap()
-        partitions = range(PARTITIONS if self.annealer.pooled_below else 0)
-        partition_at = {int(children * (k + 0.5) / PARTITIONS) for k in partitions}
+        recombining = recombiner.turns(children)
         for turn, share in enumerate(pairwise(np.linspace(begin, end, children + 1))):
-            due = turn in partition_at and not self._is_over(end)
-            better = self.recombined() if due else None
+            due = turn in recombining and not self._is_over(end)
+            better = recombiner.shorter_than(self.best) if due else None
             if better is None and self._is_over(share[1]):
                 continue
             starts = [self.child() for _ in range(self.budget.threads)]
@@ -118,13 +101,15 @@ def breed(
     initial: Array | None,
     founders: int,
     end: float,
-    partitioning: bool,
+    iterations: float,
     pooled: dict[int, Column] | None = None,
 ) -> Array:
     """Spend the budget up to the share `end`, and return the best chromosome."""
-    breeder = Breeder(annealer, founders + annealer.budget.threads - 1, partitioning)
+    breeder = Breeder(annealer, founders + annealer.budget.threads - 1)
+    recombiner = Recombiner(annealer, iterations)
+    children = TRADING_CHILDREN if recombiner.tradings else CHILDREN
     breeder.found(initial, founders, FOUNDING * end)
-    breeder.evolve(CHILDREN * founders, FOUNDING * end, end)
+    breeder.evolve(recombiner, children * founders, FOUNDING * end, end)
     if pooled is not None:
-        pooled |= breeder.columns
+        pooled |= recombiner.columns
     return breeder.best.genes

@@ -21,6 +21,7 @@ from hvrp.kernels.strings import Parameters
 from hvrp.model.instance import Instance
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr.annealer import Annealer, Stage
+from hvrp.solvers.sisr.trading import columns_of, traded
 
 
 class _SecondProcess(event.Listener):
@@ -54,7 +55,7 @@ def _annealer(toy: Encoding) -> Annealer:
 
 
 def rehearse(toy: Encoding) -> None:
-    """Compile the loop, without a call of the kernels that make its plan."""
+    """Compile the loop, without a call of the kernels that make its plan; then the rest."""
     annealer, state, second = _annealer(toy), toy.new_state(), _SecondProcess()
     run = annealer.settings(state, toy.new_genes(), Stage(0.0, 1.0, 1.0, 1.0), 0)
     arguments = annealer.data, state, toy.new_best(), annealer.rngs[0], annealer.parameters, run
@@ -63,13 +64,15 @@ def rehearse(toy: Encoding) -> None:
             specialised(anneal, *arguments, Span(0, 1, 0.0, 0.0))
     finally:
         second.dismiss()
+    compile_small_kernels()
 
 
-def _compile_small_kernels() -> None:
+def compile_small_kernels() -> None:
     toy = Encoding(Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1))
     annealer = _annealer(toy)
-    annealer.genes(annealer.mended(toy.new_best().genes))
+    genes = annealer.genes(annealer.mended(toy.new_best().genes))
+    traded(toy, columns_of(toy, genes), genes, 1)
 
 
 if __name__ == "__main__":
-    _compile_small_kernels()
+    compile_small_kernels()

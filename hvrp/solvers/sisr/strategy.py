@@ -16,6 +16,7 @@ from hvrp.solvers.replacements import Operator
 from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.breeding import Breeder, breed
 from hvrp.solvers.sisr.partition import Column
+from hvrp.solvers.sisr.recombining import RECOMBINING_FROM
 from hvrp.solvers.sisr.regions import cool_in_regions
 
 NOMINAL_RATE = 250_000  # iterations a second; only ever used to choose the number of runs
@@ -24,7 +25,6 @@ FEWEST_FOUNDERS, MOST_FOUNDERS = 6, 120
 FOUNDER_SITES, FEWEST_SITES = 35, 50  # founders = sqrt(iterations a need) * FOUNDER_SITES / sites
 MOST_EPOCHS = 1000
 FREEZE = 10  # the last run ends this much colder
-PARTITION_FROM = 400_000  # iterations
 POLISH = 0.95  # the share of the budget at which the last run begins, on the best plan
 LARGE = 400  # needs, from which one long cooling is done in regions
 EPOCH = 120  # iterations per need between two cuts into regions
@@ -55,12 +55,10 @@ def search(
         stage = Stage(0.0, 1.0, hot, cold / STRETCH)
         cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs)
         return
-    # With pickups, the pool's linear bound is some 3% off, and HiGHS finds nothing in time.
-    partitioning = iterations >= PARTITION_FROM and not encoding.data.pickups
-    pooling = many_runs and (partitioning or pooled is not None)
+    pooling = many_runs and (iterations >= RECOMBINING_FROM or pooled is not None)
     annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).whole
     if many_runs:
-        best = breed(annealer, start if initial else None, founders, POLISH, partitioning, pooled)
+        best = breed(annealer, start if initial else None, founders, POLISH, iterations, pooled)
     else:
         stage = Stage(0.0, POLISH, min(hot, parameters.start_temperature), cold)
         best = _anneal(annealer, start, stage)
