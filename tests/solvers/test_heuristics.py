@@ -138,8 +138,8 @@ def test_a_tight_fleet_is_filled_before_distance_counts():
 def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
     instance, gains = hvrp.load("r108"), []
 
-    def watched(encoding, fleet, columns, to_beat, seconds):
-        genes = partition.recombine(encoding, fleet, columns, to_beat, seconds)
+    def watched(encoding, columns, to_beat, seconds):
+        genes = partition.recombine(encoding, columns, to_beat, seconds)
         if genes is not None:
             plan = encoding.plan(genes)
             assert hvrp.check(instance, plan) == []

@@ -58,15 +58,11 @@ def chromosome(encoding: Encoding, plan: list[Column]) -> Array:
 
 
 def _solver(
-    encoding: Encoding,
-    routes: dict[int, list[int]],
-    columns: list[Column],
-    whole: bool,
-    seconds: float,
+    encoding: Encoding, columns: list[Column], whole: bool, seconds: float
 ) -> highspy.Highs:
     """Rows: each need exactly once, then each kind's fleet."""
     needs, count = encoding.needs, len(columns)
-    fleet = [len(numbers) for numbers in routes.values()]
+    fleet = [len(encoding.routes_of_kind(kind)) for kind in (TRANSPORT, RESCUE)]
     starts = np.cumsum([0, *(len(column.needs) for column in columns)])
     rows = np.insert(
         np.concatenate([column.needs for column in columns]),
@@ -108,17 +104,13 @@ def _solver(
 
 
 def recombine(
-    encoding: Encoding,
-    routes: dict[int, list[int]],
-    pooled: dict[int, Column],
-    to_beat: float,
-    seconds: float,
+    encoding: Encoding, pooled: dict[int, Column], to_beat: float, seconds: float
 ) -> Array | None:
-    """The chromosome of a plan shorter than `to_beat`, if one is found. `routes` is the fleet."""
+    """The chromosome of a plan shorter than `to_beat`, if one is found."""
     columns = list(pooled.values())
     if not columns:
         return None
-    solver = _solver(encoding, routes, columns, False, seconds)
+    solver = _solver(encoding, columns, False, seconds)
     solver.run()
     room = to_beat - solver.getObjectiveValue() - 1e-6
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal or room < 0:
@@ -132,7 +124,7 @@ def recombine(
             for k in np.argsort(reduced, kind="stable")[:CANDIDATES]
             if reduced[k] <= room
         ]
-        solver = _solver(encoding, routes, columns, True, max(seconds - solver.getRunTime(), 1e-3))
+        solver = _solver(encoding, columns, True, max(seconds - solver.getRunTime(), 1e-3))
         solver.setOptionValue("objective_bound", to_beat - 1e-6)
         solver.run()
         found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

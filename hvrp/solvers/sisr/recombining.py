@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from hvrp.kernels.layout import RESCUE, TRANSPORT
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.partition import Column, harvest, recombine
@@ -48,5 +47,4 @@ class Recombiner:
         if self.tradings:
             return traded(encoding, self.columns.values(), best.genes, self.steps)
         seconds = PARTITION_SHARE * budget.seconds if budget.seconds else np.inf
-        fleet = {kind: encoding.routes_of_kind(kind) for kind in (TRANSPORT, RESCUE)}
-        return recombine(encoding, fleet, self.columns, best.distance, seconds)
+        return recombine(encoding, self.columns, best.distance, seconds)
