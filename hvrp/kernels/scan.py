@@ -12,6 +12,7 @@ from hvrp.model.problem import Array
 Position = tuple[int, float]  # the stop to go behind, and the distance that this adds
 
 REFUSED = 1e200  # makes any excess dearer than any detour
+SIFTED_FROM = 400  # needs; with fewer, too many stops pass `_may_adjoin` for it to save time
 
 
 class Probe(NamedTuple):
@@ -57,7 +58,7 @@ def _allowed(data: Data, state: State, need: int, after: int, boards: int) -> bo
 
 @inline
 def _weigh(data: Data, state: State, probe: Probe, after: int, best: Position) -> Position:
-    """A sieve without branches, then all the rules for the few positions that pass it."""
+    """A sieve without branches, then the rules of pickups for the few that pass it."""
     here = probe.stop[after]
     there = probe.stop[here.next]
     out, onward = probe.inbound[here.site], probe.outbound[there.site]
@@ -72,10 +73,20 @@ def _weigh(data: Data, state: State, probe: Probe, after: int, best: Position) -
     if (
         price < best[1]
         and after != probe.overlooked
-        and _allowed(data, state, probe.need, after, probe.boards)
+        and (not data.pickups or _allowed(data, state, probe.need, after, probe.boards))
     ):
         return after, price
     return best
+
+
+@inline
+def _may_adjoin(probe: Probe, other: int) -> bool:
+    """False if load or time plainly rule out both sides of the stop `other`, as they mostly do."""
+    here = probe.stop[other]
+    before = probe.stop[here.previous]
+    latest = max(probe.stop[here.next].latest, probe.stop[before.next].latest)
+    late = max(before.leave - probe.closes, probe.opens + probe.service - latest)
+    return bool(max(probe.supplies - probe.route[before.route].room, late) <= 0)
 
 
 @inline
@@ -117,14 +128,16 @@ def scan_nearby(
     """Like `scan_all`, but only beside the near needs and the centre.
 
     A leg whose ends are both `d` away costs at least `2 * d` less its length, which ends the scan.
+    A near need that was removed still points at its former neighbour, and so at the gap it left.
     """
     probe, kinds = _probe(data, state, need, boards, overlooked), data.need[need].kinds
     for other in data.near[need]:
         reach = 2 * probe.inbound[probe.stop[other].site]
         if reach > best[1] + long_leg:
             break
-        best = _weigh(data, state, probe, other, best)
-        best = _weigh(data, state, probe, probe.stop[other].previous, best)
+        if data.needs < SIFTED_FROM or _may_adjoin(probe, other):
+            best = _weigh(data, state, probe, other, best)
+            best = _weigh(data, state, probe, probe.stop[other].previous, best)
     outward, homeward = probe.inbound[0], probe.outbound[0]
     for route in probe.route[1 : state.tally[0].horizon]:
         # Few of these legs pass near enough, so a test of the distance alone is well predicted.
