@@ -17,7 +17,7 @@ def _copy_touched(data: Data, state: State, source: State, target: State) -> Non
         need, end = wide(source.route[route].start), source.route[route].end
         while need != end:
             target.stop[need] = source.stop[need]
-            if has_rider(data, source, need):
+            if data.pickups and has_rider(data, source, need):
                 target.stop[data.need[need].partner] = source.stop[data.need[need].partner]
             need = source.stop[need].next
         target.stop[end] = source.stop[end]
