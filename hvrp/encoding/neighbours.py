@@ -50,7 +50,7 @@ def neighbours(
     rows = max(1, _BLOCK // max(size, 1))
     for first in range(0, size if count else 0, rows):
         block = np.arange(first, min(first + rows, size))[:, None]
-        out, back = distance[site[block[:, 0]]][:, site], inbound[site[block[:, 0]]][:, site]
+        out, back = (legs[site[block[:, 0]]].take(site, 1) for legs in (distance, inbound))
         if in_a_row:
             apart = site[block] != site
             for leg, origin, target in ((out, block, slice(None)), (back, slice(None), block)):

@@ -114,7 +114,6 @@ class Annealer:
     def focused(self, needs: Array) -> Annealer:
         """A copy that is ready to anneal these needs, on a matrix of their sites."""
         part, data = copy.copy(self), self.encoding.data
-        part.kernels = {}
         if len(needs) < data.needs:
             sites, table = np.union1d(0, data.need["site"][needs]), data.need.copy()
             table["site"] = np.minimum(np.searchsorted(sites, table["site"]), len(sites) - 1)
