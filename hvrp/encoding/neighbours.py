@@ -1,4 +1,4 @@
-"""Neighbour lists."""
+"""What lies near what: neighbour lists, and an order of the sites."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import numpy as np
 from hvrp.model.problem import Array
 
 _BLOCK = 40_000  # pairs at a time: small enough for the processor's cache
+_HANDFUL = 8  # sites, whose distances from another fill one line of that cache
 
 
 def least(values: Array, count: int) -> Array:
@@ -64,3 +65,13 @@ def neighbours(
         gap[np.arange(len(block)), block[:, 0]] = np.inf
         nearest[block[:, 0]] = least(gap, count)
     return nearest
+
+
+def by_place(distance: Array, sites: Array) -> Array:
+    """`sites` in an order that keeps near ones together: halved again and again, lengthwise."""
+    if len(sites) <= _HANDFUL:
+        return sites
+    one = sites[np.argmax(distance[sites[0], sites])]
+    other = sites[np.argmax(distance[one, sites])]
+    order = np.argsort(distance[one, sites] - distance[other, sites], kind="stable")
+    return np.concatenate([by_place(distance, half) for half in np.array_split(sites[order], 2)])

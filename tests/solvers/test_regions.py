@@ -1,11 +1,14 @@
 """What sisr adds on large instances: regions, linking anew, and the reward for full routes."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
+from hvrp.encoding.neighbours import by_place
 from hvrp.kernels.layout import TRANSPORT
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
@@ -124,3 +127,20 @@ def test_regions_that_share_a_tight_fleet_lose_no_need(seed, any_regime):
     )
     plan = hvrp.solve(instance, iterations=4000, seed=seed, threads=1 + seed % 3).plan
     assert hvrp.check(instance, plan) == []
+
+
+def test_sites_along_a_line_are_numbered_in_blocks_of_neighbours():
+    places = np.random.default_rng(1).permutation(64)
+    order = by_place(abs(places[:, None] - places), np.arange(64))
+    assert sorted(order) == list(range(64))
+    assert np.ptp(places[order].reshape(-1, 8), axis=1).tolist() == [7] * 8
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_numbering_the_sites_by_place_changes_no_plan(seed):
+    instance, plans = random_instance(seed, 9 + seed % 16, roomy=seed % 3 > 0), []
+    for sizes in (range(0), range(99)):
+        with mock.patch("hvrp.solvers.sisr.annealer.RENUMBERED", sizes):
+            plans.append(hvrp.solve(instance, iterations=300, seed=1).plan)
+    assert plans[0] == plans[1]

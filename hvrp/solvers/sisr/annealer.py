@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.encoding.neighbours import neighbours
+from hvrp.encoding.neighbours import by_place, neighbours
 from hvrp.kernels.annealing import Annealing, anneal
 from hvrp.kernels.chains import new_chains
 from hvrp.kernels.chromosome import decode, encode
@@ -31,6 +31,7 @@ LINKS = 20  # that the search for a chain may weigh
 FIRST_SPAN = 2000  # removals, in a run's first call of the kernel
 FEWEST_STOPS = 0.65  # per need, when ruins are scaled
 NEAR = 48  # needs beside which an insertion is tried
+RENUMBERED = range(250, 2500)  # sites; a smaller matrix fits the cache, and a larger is not copied
 POOLED_BELOW = 1.02
 POOL_ENTRIES = 2**16
 SPACING_SAMPLE, SPACING_NEAREST = 300, 10
@@ -105,6 +106,7 @@ class Annealer:
         self.blank, self.kernels = encoding.new_state(), dict[Any, Any]()
         self.absence = [np.zeros(encoding.needs, int) for _ in self.rngs]
         self.scale = _spacing(encoding)
+        self.sites = by_place(self.data.distance, np.arange(1, len(self.data.distance)))
         self.own_ruin = OwnRuin(encoding, ruin, budget) if ruin else None
 
     @cached_property
@@ -112,11 +114,16 @@ class Annealer:
         return self.focused(np.arange(self.encoding.needs))
 
     def focused(self, needs: Array) -> Annealer:
-        """A copy that is ready to anneal these needs, on a matrix of their sites."""
+        """A copy that is ready to anneal these needs, on a matrix of their sites.
+
+        There, near sites have near numbers, so that the processor's cache holds what is read.
+        """
         part, data = copy.copy(self), self.encoding.data
-        if len(needs) < data.needs:
-            sites, table = np.union1d(0, data.need["site"][needs]), data.need.copy()
-            table["site"] = np.minimum(np.searchsorted(sites, table["site"]), len(sites) - 1)
+        if len(needs) < data.needs or len(self.sites) in RENUMBERED:
+            sites = np.append(0, self.sites[np.isin(self.sites, data.need["site"][needs])])
+            number, table = np.zeros(len(data.distance), np.uint32), data.need.copy()
+            number[sites] = np.arange(len(sites))
+            table["site"] = number[table["site"]]
             distance = data.distance[np.ix_(sites, sites)]
             inbound = distance if data.inbound is data.distance else distance.T.copy()
             data = data._replace(distance=distance, inbound=inbound, need=table)
