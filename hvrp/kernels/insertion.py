@@ -157,19 +157,26 @@ def _eject(data: Data, state: State, route: int, rule: int) -> None:
 
 
 @inner
-def mend(data: Data, state: State) -> None:
-    """Refresh the touched routes, and take out stops until none breaks a rule.
-
-    Removals need this too: without the triangle inequality, a shorter route can be later.
-    """
+def mend_within(data: Data, state: State, most: int) -> bool:
+    """`mend`, but give up if more than `most` needs would wait."""
     refresh_touched(data, state)
     at = 0
-    while at < state.tally[0].touched:
+    while at < state.tally[0].touched and state.tally[0].waiting <= most:
         rule = broken_rule(state, state.touched[at])
         if rule == FINE:
             at += 1
         else:
             _eject(data, state, state.touched[at], rule)
+    return bool(state.tally[0].waiting <= most)
+
+
+@inline
+def mend(data: Data, state: State) -> None:
+    """Refresh the touched routes, and take out stops until none breaks a rule.
+
+    Removals need this too: without the triangle inequality, a shorter route can be later.
+    """
+    mend_within(data, state, data.needs)
 
 
 @kernel
