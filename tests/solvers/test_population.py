@@ -20,6 +20,14 @@ def test_successors_end_with_the_route():
     assert member_of(best, encoding.needs).successor[:3].tolist() == [LAST, LAST, 0]
 
 
+def test_what_a_longer_record_left_behind_gives_no_successor():
+    encoding = Encoding(line_instance())
+    best = encoding.new_best()
+    best.genes[:] = encoding.genes({1: [2, 0, 1]}, [])
+    best.genes[-2:] = 0, 2
+    assert member_of(best, encoding.needs).successor[:3].tolist() == [1, LAST, 0]
+
+
 def test_a_plan_replaces_the_worse_ones_near_it_and_yields_to_a_better_one():
     population = Population(5)
     for distance, successor in ((10, [1, 1, 1, 1]), (20, [2, 2, 2, 2]), (30, [2, 2, 3, 3])):

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvrp.kernels.layout import Best
+from hvrp.kernels.layout import NONE, WAITING, Best
 from hvrp.model.problem import Array
 
-LAST = -1  # the successor of a need that ends its route
+LAST = NONE  # the successor of a need that ends its route
 
 
 class Member(NamedTuple):
@@ -30,6 +30,7 @@ class Member(NamedTuple):
 def member_of(best: Best, needs: int) -> Member:
     genes, successor = best.genes, np.full(needs, LAST)
     is_need = (genes >= 0) & (genes < needs)
+    is_need[np.argmax(genes == WAITING) :] = False  # a longer record may have left genes behind
     pairs = np.flatnonzero(is_need[:-1] & is_need[1:])
     successor[genes[pairs]] = genes[pairs + 1]
     distance = round(float(best.score["distance"][0]), 6)
