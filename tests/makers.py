@@ -80,6 +80,19 @@ def crossed_routes(count):
     return instance, [route("transport", k, k + count) for k in range(1, count + 1)]
 
 
+def timed_instance(sites=450, seed=1, **changes):
+    """Narrow windows and room to spare, so that the windows decide how many fly."""
+    rng = np.random.default_rng(seed)
+    opens = rng.integers(150, 2000, sites)
+    fields = {
+        "coordinates": rng.integers(0, 100, (sites + 1, 2)),
+        "supplies": [0] + [1] * sites,
+        "windows": [(0, 3000), *zip(opens, opens + 30, strict=True)],
+        "capacity": 200,
+    }
+    return Instance(**fields | changes)
+
+
 def random_instance(seed, sites, metric=None, roomy=False):
     """Tight in every rule; unless `metric`, a matrix that breaks the triangle inequality."""
     rng = np.random.default_rng(seed)

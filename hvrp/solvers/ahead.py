@@ -15,6 +15,12 @@ def _compile(algorithm: str, operators: bool = False) -> None:
     )
 
 
+def _compile_for_large_instances() -> None:
+    from hvrp.solvers.sisr.rehearsal import compile_borrowing
+
+    compile_borrowing()
+
+
 def compile_solvers() -> None:
     """Each on one core. Left to the runs, every worker would compile every solver."""
     print("Compiling the solvers, which takes about a minute on first use.", flush=True)
@@ -22,7 +28,8 @@ def compile_solvers() -> None:
     with loky.ProcessPoolExecutor(
         min(loky.cpu_count(), len(jobs)), env={"HVRP_PROGRESS": "0"}
     ) as pool:
-        for future in [pool.submit(_compile, *job) for job in jobs]:
+        futures = [pool.submit(_compile, *job) for job in jobs]
+        for future in [*futures, pool.submit(_compile_for_large_instances)]:
             future.result()
 
 

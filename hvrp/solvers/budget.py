@@ -51,6 +51,15 @@ class Budget:
         """Whether this share of a time budget is gone. Iterations cannot be overspent."""
         return self.seconds is not None and self.elapsed() >= share * self.seconds
 
+    def count(self, iterations: int) -> float:
+        """Add the first thread's work outside `spend`, and return the share that is gone."""
+        self.done += iterations
+        gone = self.elapsed() / self.seconds if self.seconds else self.done / (self.iterations or 1)
+        self.spent = min(gone, 1.0)
+        if self.watch:
+            self.watch()
+        return self.spent
+
     def offer(
         self, rank: Rank, iteration: int, plan: Callable[[], Plan], distance: float | None = None
     ) -> None:

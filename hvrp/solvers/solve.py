@@ -48,7 +48,9 @@ def solve(
         module.refuse_early(instance, settings)
     has_descent = getattr(settings, "neighbours", 0) > 0 and algorithm.startswith("iga")
     _compile(
-        "sisr" if algorithm == "milp" else "iga-descent" if has_descent else algorithm, bool(steps)
+        "sisr" if algorithm == "milp" else "iga-descent" if has_descent else algorithm,
+        bool(steps),
+        algorithm == "sisr" and instance.sites >= module.LARGE,
     )
     extras = {name: value for name, value in (("initial", initial), ("steps", steps)) if value}
 
@@ -67,14 +69,17 @@ def solve(
 
 
 @functools.cache
-def _compile(algorithm: str, with_operators: bool) -> None:
+def _compile(algorithm: str, with_operators: bool, large: bool) -> None:
     def toy_search() -> None:
         extras = {"steps": warm_operators(_TOY, algorithm)} if with_operators else {}
         settings = parameters_of(algorithm, {})
         if algorithm == "bcp":
             module_of(algorithm).rehearse(Encoding(_TOY))
         elif algorithm == "sisr":
-            importlib.import_module("hvrp.solvers.sisr.rehearsal").rehearse(Encoding(_TOY))
+            rehearsal = importlib.import_module("hvrp.solvers.sisr.rehearsal")
+            rehearsal.rehearse(Encoding(_TOY))
+            if large:
+                rehearsal.compile_borrowing()
         module_of(algorithm).search(Encoding(_TOY), Budget(None, 1), settings, **extras)
 
     compile_ahead(algorithm, toy_search)

@@ -119,7 +119,7 @@ sys.executable, os.cpu_count = "no-such-python", lambda: 2
 with event.install_recorder("numba:compile") as recorder:
     hvrp.solve(hvrp.load("rs4"), iterations=1)
 compiled = {entry.data["dispatcher"].__name__ for _, entry in recorder.buffer}
-print(*sorted(compiled & {"anneal", "decode", "repair", "find_trade"}))
+print(*sorted(compiled & {"anneal", "decode", "repair", "find_trade", "borrow"}))
 """
 
 
@@ -131,6 +131,22 @@ def test_a_second_process_spares_the_small_kernels_but_is_never_needed(tmp_path)
     )
     assert python(FIRST_USE, environment) == "second process\nanneal\n"
     assert python(FIRST_USE, environment) == "\n"
+
+
+LARGE_FIRST_USE = """
+import hvrp
+from hvrp.kernels.borrowing import borrow
+from tests.makers import timed_instance
+
+hvrp.solve(timed_instance(), iterations=1)
+print(len(borrow.compiled.signatures))
+hvrp.solve(timed_instance(), iterations=110_000)
+print(len(borrow.compiled.signatures))
+"""
+
+
+def test_a_large_instance_compiles_all_before_its_clock_starts():
+    assert python(LARGE_FIRST_USE) == "1\n1\n"
 
 
 OWN_NUMBA_CODE = """

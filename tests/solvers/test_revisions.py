@@ -12,7 +12,7 @@ import pytest
 
 import hvrp
 from hvrp.solvers.catalogue import ALGORITHMS, EXACT, REVISIONS
-from tests.makers import SAMPLES, line_instance
+from tests.makers import SAMPLES, line_instance, timed_instance
 
 ITERATIONS = {
     "ts": 100,
@@ -52,6 +52,7 @@ def cases(algorithm):
         for capacity in (10, 25):  # with time for the regimes of short and of long routes
             large = hvrp.Instance(coordinates=places, supplies=[0] + [1] * 400, capacity=capacity)
             yield large, 960_000
+        yield timed_instance(), 120_000  # by borrowing
 
 
 def digest_of(algorithm):

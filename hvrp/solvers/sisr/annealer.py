@@ -135,11 +135,11 @@ class Annealer:
         part.adjacent, part.data = lists[0], data._replace(near=lists[1])
         return part
 
-    def _call(self, kernel: Any, *args: Any) -> None:
+    def call(self, kernel: Any, *args: Any) -> Any:
         """Finding the arguments' types anew for each call would slow short runs by a tenth."""
         if kernel not in self.kernels:
             self.kernels[kernel] = specialised(kernel, *args)
-        self.kernels[kernel](*args)
+        return self.kernels[kernel](*args)
 
     def settings(self, state: State, genes: Array, stage: Stage, thread: int) -> Annealing:
         twin, needs = _copy(state), self.encoding.needs
@@ -174,8 +174,8 @@ class Annealer:
                 if not state.route["kind"][route]:  # `decode` would fly it all the same
                     waiting += flights.pop(route)
             genes = self.encoding.genes(flights, waiting)
-        self._call(decode, self.data, state, genes)
-        self._call(repair, self.data, state, self.rngs[thread])
+        self.call(decode, self.data, state, genes)
+        self.call(repair, self.data, state, self.rngs[thread])
         return state
 
     def run(
@@ -184,7 +184,7 @@ class Annealer:
         """Anneal `state` in place, and return the best plan on the way."""
         best = self.encoding.new_best()
         settings = self.settings(state, self.genes(state), stage, thread)
-        loop: Callable[..., None] = partial(self._call, anneal)
+        loop: Callable[..., None] = partial(self.call, anneal)
         first = max(int(FIRST_SPAN / self.parameters.removed), 1)
         if self.own_ruin:
             loop, first = partial(self.own_ruin.anneal, thread), 1
@@ -197,5 +197,5 @@ class Annealer:
 
     def genes(self, state: State) -> Array:
         genes = self.encoding.new_genes()
-        self._call(encode, self.data, state, genes)
+        self.call(encode, self.data, state, genes)
         return genes

@@ -21,7 +21,11 @@ from hvrp.kernels.strings import Parameters
 from hvrp.model.instance import Instance
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr.annealer import Annealer, Stage
+from hvrp.solvers.sisr.borrowing import Borrower, links_of
+from hvrp.solvers.sisr.breeding import Breeder
 from hvrp.solvers.sisr.trading import columns_of, traded
+
+_ONE_SITE = Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1)
 
 
 class _SecondProcess(event.Listener):
@@ -67,8 +71,16 @@ def rehearse(toy: Encoding) -> None:
     compile_small_kernels()
 
 
+def compile_borrowing() -> None:
+    """Only large instances need it, so that small ones do not wait for it."""
+    toy = Encoding(_ONE_SITE)
+    breeder = Breeder(_annealer(toy), 1)
+    breeder.generation([toy.new_best().genes], Stage(0.0, 1.0, 1.0, 1.0))
+    Borrower(breeder.annealer, breeder.best, links_of([breeder.best]), 0).turn(breeder.best, 0.0)
+
+
 def compile_small_kernels() -> None:
-    toy = Encoding(Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1))
+    toy = Encoding(_ONE_SITE)
     annealer = _annealer(toy)
     genes = annealer.genes(annealer.mended(toy.new_best().genes))
     traded(toy, columns_of(toy, genes), genes, 1)

@@ -14,6 +14,7 @@ from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.replacements import Operator
 from hvrp.solvers.sisr.annealer import Annealer, Stage
+from hvrp.solvers.sisr.borrowing import may_suit, search_by_borrowing
 from hvrp.solvers.sisr.breeding import Breeder, breed
 from hvrp.solvers.sisr.partition import Column
 from hvrp.solvers.sisr.recombining import RECOMBINING_FROM
@@ -51,8 +52,13 @@ def search(
     hot = parameters.warm_temperature if initial else STRETCH * parameters.start_temperature
     cold = parameters.end_temperature
     if needs >= LARGE and not many_runs and not ruin:  # a user's ruin sees whole plans
+        begin = 0.0
+        if not initial and may_suit(encoding, iterations):
+            begin = search_by_borrowing(Annealer(encoding, budget, parameters).whole, iterations)
+        if begin == 1:
+            return
         epochs = min(max(int(iterations / needs / EPOCH), 2), MOST_EPOCHS)
-        stage = Stage(0.0, 1.0, hot, cold / STRETCH)
+        stage = Stage(begin, 1.0, hot, cold / STRETCH)
         cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs)
         return
     pooling = many_runs and (iterations >= RECOMBINING_FROM or pooled is not None)

@@ -1,0 +1,135 @@
+"""sisr on large instances whose windows decide how many fly: quick plans lend each other links.
+
+There, a long cooling soon fixes which route is where at which hour, and gains little afterwards.
+Each quick plan has some of that right, and a route with room to spare can take over a part.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from hvrp.encoding.encoding import Encoding
+from hvrp.kernels.borrowing import Lenders, borrow, new_links
+from hvrp.kernels.chromosome import decode
+from hvrp.kernels.layout import NONE, Best
+from hvrp.model.problem import Array
+from hvrp.solvers.sisr.annealer import Annealer, Stage
+from hvrp.solvers.sisr.breeding import Breeder
+from hvrp.solvers.sisr.population import Member, member_of
+from hvrp.solvers.sisr.regimes import HURRIED, LONG
+
+BORROWING_FROM = 0.5  # iterations a pair of needs; with fewer, listing neighbours costs too much
+FEWEST_TIMED = 0.6  # the share of needs with a window of under half the day
+FULLEST_LOAD, FULLEST_DAY = 0.85, 0.5  # of the first plan's helicopters, on average
+MOST_STOPS = 46  # ... as quick plans with longer routes are too poor to lend
+FOUNDERS, MOST_FOUNDERS = 1.1, 400  # ... times the root of the iterations a need
+FOUNDING, LENDING = 0.4, 0.95  # the shares of the budget at which they end
+FOUNDER_HOT, FOUNDER_COLD = 2.0, 0.2
+PACKING = 200.0  # of the last founder; it rises from 0, so that lenders differ in how many fly
+HOT = 0.45  # for loans, at first. It falls to nothing.
+LAST_BORROWERS = 0.05  # the share of the plans that still borrow at the end; all go on lending
+LAST_RUN = Stage(LENDING, 1.0, 0.15, 0.03, elsewhere=LONG.elsewhere, reserve=LONG.reserve)
+TRIES_PER_ITERATION = 4  # that take about as long
+
+
+def may_suit(encoding: Encoding, iterations: float) -> bool:
+    """Without windows, plans fly the same legs in opposite directions, and can lend little."""
+    needs, day = encoding.data.need[: encoding.needs], np.ptp(encoding.problem.windows[0])
+    return bool(
+        iterations >= BORROWING_FROM * encoding.needs**2
+        and not encoding.data.pickups
+        and np.mean(needs["closes"] - needs["opens"] < day / 2) >= FEWEST_TIMED
+    )
+
+
+def has_room(encoding: Encoding, plan: Member) -> bool:
+    """Whether all is served, by more routes than loads, the day's length and `MOST_STOPS` ask."""
+    if any(plan.missing):
+        return False
+    flights, needs = len(encoding.flights(plan.genes)[0]), encoding.data.need[: encoding.needs]
+    loads = max(math.ceil(needs["supplies"].sum() / encoding.problem.capacity), 1)
+    busy, day = plan.distance + needs["service"].sum(), np.ptp(encoding.problem.windows[0])
+    return bool(
+        flights >= max(loads / FULLEST_LOAD, len(needs) / MOST_STOPS)
+        and busy <= FULLEST_DAY * day * flights
+    )
+
+
+def links_of(members: list[Member]) -> tuple[Array, Array]:
+    """The successors and the predecessors of `Lenders`."""
+    successor = np.stack([member.successor for member in members], axis=1).astype(np.int32)
+    predecessor = np.full_like(successor, NONE)
+    need, plan = np.nonzero(successor != NONE)
+    predecessor[successor[need, plan], plan] = need
+    return successor, predecessor
+
+
+class Borrower:
+    """One thread's state, in which it gives plans their turns."""
+
+    def __init__(
+        self, annealer: Annealer, plan: Member, links: tuple[Array, Array], thread: int
+    ) -> None:
+        self.annealer, self.rng = annealer, annealer.rngs[thread]
+        self.state = annealer.mended(plan.genes, thread)
+        run = annealer.settings(self.state, plan.genes, LAST_RUN, thread)
+        self.lenders = Lenders(*links, run.twin, new_links(), run.long_leg * plan.distance)
+
+    def turn(self, plan: Member, temperature: float) -> Member:
+        annealer, data, state = self.annealer, self.annealer.data, self.state
+        annealer.call(decode, data, state, plan.genes)
+        if not annealer.call(borrow, data, state, self.rng, self.lenders, temperature):
+            return plan
+        return member_of(Best(annealer.genes(state), state.missing, state.tally), data.needs)
+
+
+def lend(annealer: Annealer, members: list[Member], begin: float, end: float) -> Member:
+    """Rounds of turns for the best plans, of which ever fewer take part. Returns the best seen.
+
+    A round borrows from the plans as they were before it, so that threads keep a seed's result.
+    """
+    budget, links, best = annealer.budget, links_of(members), members[0]
+    borrowers = [Borrower(annealer, best, links, thread) for thread in range(budget.threads)]
+
+    def turns(thread: int, plans: list[int], temperature: float) -> None:
+        for plan in plans[thread :: budget.threads]:
+            if not budget.stop.is_set() and not budget.is_past(end):
+                members[plan] = borrowers[thread].turn(members[plan], temperature)
+
+    share, per_turn = budget.count(0), annealer.data.needs / TRIES_PER_ITERATION
+    while share < end and not budget.stop.is_set():
+        through = max(share - begin, 0) / (end - begin)
+        count = math.ceil(len(members) * LAST_BORROWERS**through / budget.threads) * budget.threads
+        plans = sorted(range(len(members)), key=lambda plan: members[plan].rank)[:count]
+        work = partial(turns, plans=plans, temperature=annealer.scale * HOT * (1 - through))
+        budget.in_parallel([partial(work, thread) for thread in range(budget.threads)])
+        for table, changed in zip(links, links_of([members[k] for k in plans]), strict=True):
+            table[:, plans] = changed
+        best = min(best, *members, key=lambda member: member.rank)
+        budget.offer((*best.rank, 0), budget.done, partial(annealer.encoding.plan, best.genes))
+        share = budget.count(math.ceil(count / budget.threads * per_turn))
+    return best
+
+
+def search_by_borrowing(annealer: Annealer, iterations: float) -> float:
+    """Spend the whole budget, or only a first plan's if that has no room. Returns the share."""
+    encoding, budget, settings = annealer.encoding, annealer.budget, annealer.parameters
+    founders = min(math.ceil(FOUNDERS * math.sqrt(iterations / encoding.needs)), MOST_FOUNDERS)
+    breeder, blank = Breeder(annealer, founders * budget.threads), encoding.new_best().genes
+    annealer.parameters = HURRIED.adjusted(settings)
+    for begin, end in pairwise(np.linspace(0, FOUNDING, founders + 1)):
+        stage = Stage(begin, end, FOUNDER_HOT, FOUNDER_COLD, PACKING * (begin / FOUNDING) ** 2)
+        if not begin or not breeder.is_over(end):
+            breeder.generation([blank] * budget.threads, stage)
+        if not begin and not has_room(encoding, breeder.best):
+            return float(end)
+    annealer.parameters = LONG.adjusted(settings)
+    whole = [member for member in breeder.population.members if not any(member.missing)]
+    best = lend(annealer, whole, FOUNDING, LENDING)
+    if not budget.stop.is_set():
+        Breeder(annealer, 1).generation([best.genes] * budget.threads, LAST_RUN)
+    return 1.0
