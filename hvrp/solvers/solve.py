@@ -50,7 +50,7 @@ def solve(
     _compile(
         "sisr" if algorithm == "milp" else "iga-descent" if has_descent else algorithm,
         bool(steps),
-        algorithm == "sisr" and instance.sites >= module.LARGE,
+        algorithm in ("sisr", "bcp") and instance.sites >= module_of("sisr").LARGE,
     )
     extras = {name: value for name, value in (("initial", initial), ("steps", steps)) if value}
 
@@ -76,10 +76,9 @@ def _compile(algorithm: str, with_operators: bool, large: bool) -> None:
         if algorithm == "bcp":
             module_of(algorithm).rehearse(Encoding(_TOY))
         elif algorithm == "sisr":
-            rehearsal = importlib.import_module("hvrp.solvers.sisr.rehearsal")
-            rehearsal.rehearse(Encoding(_TOY))
-            if large:
-                rehearsal.compile_borrowing()
+            importlib.import_module("hvrp.solvers.sisr.rehearsal").rehearse(Encoding(_TOY))
+        if large:
+            importlib.import_module("hvrp.solvers.sisr.rehearsal").compile_borrowing()
         module_of(algorithm).search(Encoding(_TOY), Budget(None, 1), settings, **extras)
 
     compile_ahead(algorithm, toy_search)
