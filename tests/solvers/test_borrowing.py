@@ -170,6 +170,14 @@ def test_lending_shortens_the_best_founder():
     assert annealer.budget.best().distance == pytest.approx(best.distance)
 
 
+@pytest.mark.parametrize("name", ["start_temperature", "warm_temperature", "end_temperature"])
+def test_borrowing_heeds_each_temperature(name):
+    usual, hotter = (
+        hvrp.solve(timed_instance(), iterations=110_000, **given) for given in ({}, {name: 1.2})
+    )
+    assert usual.plan != hotter.plan
+
+
 def test_a_stop_while_plans_borrow_hands_in_the_best():
     instance, turn = timed_instance(), Borrower.turn
     budget = Budget(None, 110_000)

@@ -28,12 +28,13 @@ FULLEST_LOAD, FULLEST_DAY = 0.85, 0.5  # of the first plan's helicopters, on ave
 MOST_STOPS = 46  # ... as quick plans with longer routes are too poor to lend
 FOUNDERS, MOST_FOUNDERS = 1.1, 400  # ... times the root of the iterations a need
 FOUNDING, LENDING = 0.4, 0.95  # the shares of the budget at which they end
-FOUNDER_HOT, FOUNDER_COLD = 2.0, 0.2
 PACKING = 200.0  # of the last founder; it rises from 0, so that lenders differ in how many fly
-HOT = 0.45  # for loans, at first. It falls to nothing.
 LAST_BORROWERS = 0.05  # the share of the plans that still borrow at the end; all go on lending
-LAST_RUN = Stage(LENDING, 1.0, 0.15, 0.03, elsewhere=LONG.elsewhere, reserve=LONG.reserve)
 TRIES_PER_ITERATION = 4  # that take about as long
+# These multiply the temperatures of `Parameters`.
+FOUNDER_START, FOUNDER_END = 4 / 3, 2.0
+LOAN_WARM = 1.5  # at first; it falls to nothing
+LAST_ENDS = 1.5, 0.3  # the last run, on the best plan, cools from one to the other
 
 
 def may_suit(encoding: Encoding, iterations: float) -> bool:
@@ -76,7 +77,7 @@ class Borrower:
     ) -> None:
         self.annealer, self.rng = annealer, annealer.rngs[thread]
         self.state = annealer.mended(plan.genes, thread)
-        run = annealer.settings(self.state, plan.genes, LAST_RUN, thread)
+        run = annealer.settings(self.state, plan.genes, Stage(0.0, 1.0, 1.0, 1.0), thread)
         self.lenders = Lenders(*links, run.twin, new_links(), run.long_leg * plan.distance)
 
     def turn(self, plan: Member, temperature: float) -> Member:
@@ -100,12 +101,13 @@ def lend(annealer: Annealer, members: list[Member], begin: float, end: float) ->
             if not budget.stop.is_set() and not budget.is_past(end):
                 members[plan] = borrowers[thread].turn(members[plan], temperature)
 
+    hot = annealer.scale * LOAN_WARM * annealer.parameters.warm_temperature
     share, per_turn = budget.count(0), annealer.data.needs / TRIES_PER_ITERATION
     while share < end and not budget.stop.is_set():
         through = max(share - begin, 0) / (end - begin)
         count = math.ceil(len(members) * LAST_BORROWERS**through / budget.threads) * budget.threads
         plans = sorted(range(len(members)), key=lambda plan: members[plan].rank)[:count]
-        work = partial(turns, plans=plans, temperature=annealer.scale * HOT * (1 - through))
+        work = partial(turns, plans=plans, temperature=hot * (1 - through))
         budget.in_parallel([partial(work, thread) for thread in range(budget.threads)])
         for table, changed in zip(links, links_of([members[k] for k in plans]), strict=True):
             table[:, plans] = changed
@@ -118,11 +120,14 @@ def lend(annealer: Annealer, members: list[Member], begin: float, end: float) ->
 def search_by_borrowing(annealer: Annealer, iterations: float) -> float:
     """Spend the whole budget, or only a first plan's if that has no room. Returns the share."""
     encoding, budget, settings = annealer.encoding, annealer.budget, annealer.parameters
-    founders = min(math.ceil(FOUNDERS * math.sqrt(iterations / encoding.needs)), MOST_FOUNDERS)
+    founders = math.ceil(
+        min(FOUNDERS * math.sqrt(iterations / encoding.needs), MOST_FOUNDERS / budget.threads)
+    )
     breeder, blank = Breeder(annealer, founders * budget.threads), encoding.new_best().genes
     annealer.parameters = HURRIED.adjusted(settings)
+    hot, cold = FOUNDER_START * settings.start_temperature, FOUNDER_END * settings.end_temperature
     for begin, end in pairwise(np.linspace(0, FOUNDING, founders + 1)):
-        stage = Stage(begin, end, FOUNDER_HOT, FOUNDER_COLD, PACKING * (begin / FOUNDING) ** 2)
+        stage = Stage(begin, end, hot, cold, PACKING * (begin / FOUNDING) ** 2)
         if not begin or not breeder.is_over(end):
             breeder.generation([blank] * budget.threads, stage)
         if not begin and not has_room(encoding, breeder.best):
@@ -131,5 +136,7 @@ def search_by_borrowing(annealer: Annealer, iterations: float) -> float:
     whole = [member for member in breeder.population.members if not any(member.missing)]
     best = lend(annealer, whole, FOUNDING, LENDING)
     if not budget.stop.is_set():
-        Breeder(annealer, 1).generation([best.genes] * budget.threads, LAST_RUN)
+        hot, cold = (factor * settings.end_temperature for factor in LAST_ENDS)
+        stage = Stage(LENDING, 1.0, hot, cold, elsewhere=LONG.elsewhere, reserve=LONG.reserve)
+        Breeder(annealer, 1).generation([best.genes] * budget.threads, stage)
     return 1.0
