@@ -51,6 +51,10 @@ class Budget:
         """Whether this share of a time budget is gone. Iterations cannot be overspent."""
         return self.seconds is not None and self.elapsed() >= share * self.seconds
 
+    def is_over(self, share: float) -> bool:
+        """Whether to stop work that should end at this share."""
+        return self.stop.is_set() or self.is_past(share)
+
     def count(self, iterations: int) -> float:
         """Add the first thread's work outside `spend`, and return the share that is gone."""
         self.done += iterations

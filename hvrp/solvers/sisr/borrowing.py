@@ -98,7 +98,7 @@ def lend(annealer: Annealer, members: list[Member], begin: float, end: float) ->
 
     def turns(thread: int, plans: list[int], temperature: float) -> None:
         for plan in plans[thread :: budget.threads]:
-            if not budget.stop.is_set() and not budget.is_past(end):
+            if not budget.is_over(end):
                 members[plan] = borrowers[thread].turn(members[plan], temperature)
 
     hot = annealer.scale * LOAN_WARM * annealer.parameters.warm_temperature
@@ -128,7 +128,7 @@ def search_by_borrowing(annealer: Annealer, iterations: float) -> float:
     hot, cold = FOUNDER_START * settings.start_temperature, FOUNDER_END * settings.end_temperature
     for begin, end in pairwise(np.linspace(0, FOUNDING, founders + 1)):
         stage = Stage(begin, end, hot, cold, PACKING * (begin / FOUNDING) ** 2)
-        if not begin or not breeder.is_over(end):
+        if not begin or not budget.is_over(end):
             breeder.generation([blank] * budget.threads, stage)
         if not begin and not has_room(encoding, breeder.best):
             return float(end)

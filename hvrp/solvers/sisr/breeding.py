@@ -75,7 +75,7 @@ class Breeder:
             start, hot = blank, settings.start_temperature
             if turn == 0 and initial is not None:
                 start, hot = initial, settings.warm_temperature
-            if turn == 0 or not self.is_over(until):
+            if turn == 0 or not self.budget.is_over(until):
                 stage = Stage(begin, until, hot, settings.end_temperature)
                 self.generation([start] * self.budget.threads, stage)
 
@@ -83,17 +83,14 @@ class Breeder:
         settings, apart = self.annealer.parameters, APART * self.population.mean_gap()
         recombining = recombiner.turns(children)
         for turn, share in enumerate(pairwise(np.linspace(begin, end, children + 1))):
-            due = turn in recombining and not self.is_over(end)
+            due = turn in recombining and not self.budget.is_over(end)
             better = recombiner.shorter_than(self.best) if due else None
-            if better is None and self.is_over(share[1]):
+            if better is None and self.budget.is_over(share[1]):
                 continue
             starts = [self.child() for _ in range(self.budget.threads)]
             starts[0] = starts[0] if better is None else better
             stage = Stage(share[0], share[1], settings.warm_temperature, settings.end_temperature)
             self.generation(starts, stage, apart * (1 - turn / children))
-
-    def is_over(self, share: float) -> bool:
-        return self.budget.stop.is_set() or self.budget.is_past(share)
 
 
 def breed(

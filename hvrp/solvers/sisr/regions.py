@@ -124,7 +124,7 @@ def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int)
         long = encoding.needs > LONG_ROUTE * len(flights)
         regime = regime_of(long, epochs)
         now = regime.stage(stage, distance / encoding.needs / annealer.scale, epoch, epochs)
-        if budget.stop.is_set() or budget.is_past(now.end):
+        if budget.is_over(now.end):
             continue
         now = now._replace(packing=_packing(encoding, flights, now.hot))
         groups = [*flights.items(), *((0, [need]) for need in waiting)]
