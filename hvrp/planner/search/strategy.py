@@ -187,7 +187,7 @@ class DaySearch:
         marks += np.linspace(FOUNDING, POLISH, children + 1)[1:].tolist()
         members: list[Best] = []
         for turn, share in enumerate(pairwise(marks)):
-            if turn and (budget.stop.is_set() or budget.is_past(share[1])):
+            if turn and budget.is_over(share[1]):
                 continue
             if turn < founders:
                 heat = mild if start and not turn else hot
@@ -202,5 +202,5 @@ class DaySearch:
                 for rank in [_rank(best)]
             }
             members = sorted(distinct.values(), key=_rank)[:survivors]
-        if not budget.stop.is_set() and not budget.is_past(1):
+        if not budget.is_over(1):
             self._runs(lambda _: self.state(members[0].genes), (POLISH, 1.0), cold, cold * FREEZE)

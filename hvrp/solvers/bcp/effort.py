@@ -83,7 +83,7 @@ class Effort:
             budget.spent = budget.elapsed() / budget.seconds
         if budget.watch:
             budget.watch()
-        if budget.stop.is_set() or budget.is_past(1):
+        if budget.is_over(1):
             raise OutOfBudget
 
     def count_round(self) -> None:

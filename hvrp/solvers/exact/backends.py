@@ -27,10 +27,6 @@ class Outcome(NamedTuple):
     nodes: int
 
 
-def _over(budget: Budget) -> bool:
-    return budget.stop.is_set() or budget.is_past(1)
-
-
 def _seconds_left(budget: Budget) -> float:
     return 1e9 if budget.seconds is None else max(budget.seconds - budget.elapsed(), 0.01)
 
@@ -56,7 +52,7 @@ def run_highs(
 
     def watch(event: Any) -> None:
         budget.spent = budget.elapsed() / (budget.seconds or math.inf)
-        if _over(budget):
+        if budget.is_over(1):
             event.interrupt()
 
     solver.cbMipInterrupt.subscribe(watch)
