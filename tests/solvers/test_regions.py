@@ -1,4 +1,4 @@
-"""What sisr adds on large instances: regions, linking anew, and the reward for full routes."""
+"""What sisr adds on large instances: regions, and linking anew."""
 
 from unittest import mock
 
@@ -12,7 +12,7 @@ from hvrp.encoding.neighbours import by_place
 from hvrp.kernels.layout import TRANSPORT
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
-from hvrp.solvers.sisr import regimes, regions
+from hvrp.solvers.sisr import regimes
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.relinking import relinked
 from tests.makers import crossed_routes, random_instance, score, seeds
@@ -78,16 +78,6 @@ def test_long_routes_of_a_large_instance(changes, threads, any_regime):
     assert first.plan == again.plan
     assert hvrp.check(instance, first.plan) == []
     assert len(first.plan.unserved) == {0: 450, 2: 330}.get(changes.get("vehicles"), 0)
-
-
-@pytest.mark.parametrize(
-    ("flights", "temperature", "packing"),
-    [(20, 2.0, 0), (25, 2.0, 64), (25, 0.8, 40), (25, 0.3, 0), (40, 2.0, 0), (0, 2.0, 0)],
-)
-def test_full_routes_pay_only_in_a_hot_plan_with_a_few_to_spare(flights, temperature, packing):
-    instance = hvrp.Instance(coordinates=np.zeros((41, 2)), supplies=[0] + [5] * 40, capacity=10)
-    flown = {number: [number] for number in range(flights)}
-    assert regions._packing(Encoding(instance), flown, temperature) == pytest.approx(packing)
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -14,16 +14,13 @@ from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
 from hvrp.kernels.strings import Parameters
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage
+from hvrp.solvers.sisr.fullness import packing_for
 from hvrp.solvers.sisr.regimes import regime_of
 from hvrp.solvers.sisr.relinking import relinked
 
 REGION, LARGEST_REGION = 340, 1500  # needs
 REGION_ROUTES = 28  # with fewer, too many routes lie along a border
 LONG_ROUTE = 20  # needs; longer routes are linked anew before each epoch
-# `Stage.packing` by the share of flights that the supplies leave to spare. Where that is large,
-# windows decide how many fly.
-SPARE, PACKING = (0.0, 0.13, 0.2, 0.3), (0.0, 80.0, 80.0, 0.0)
-PACKING_UNTIL = 0.4  # the temperature by which it has faded
 
 Group = tuple[int, list[int]]  # a route and its needs; route 0 for a need that is unserved
 
@@ -58,15 +55,6 @@ def _joined(encoding: Encoding, chromosomes: list[Array]) -> tuple[Flights, list
     parts = [encoding.flights(genes) for genes in chromosomes]
     flights = encoding.renumbered([route for flights, _ in parts for route in flights.items()])
     return flights, [need for _, waiting in parts for need in waiting]
-
-
-def _packing(encoding: Encoding, flights: Flights, temperature: float) -> float:
-    """A hot plan spreads its supplies over too many routes, and a cold one cannot empty them."""
-    if encoding.data.pickups or not flights:
-        return 0.0
-    loads = np.ceil(encoding.data.need["supplies"].sum() / encoding.problem.capacity)
-    strength = np.interp(1 - loads / len(flights), SPARE, PACKING)
-    return float(strength * max(1 - PACKING_UNTIL / temperature, 0))
 
 
 def _epoch(
@@ -126,7 +114,7 @@ def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int)
         now = regime.stage(stage, distance / encoding.needs / annealer.scale, epoch, epochs)
         if budget.is_over(now.end):
             continue
-        now = now._replace(packing=_packing(encoding, flights, now.hot))
+        now = now._replace(packing=packing_for(encoding, flights, now.hot))
         groups = [*flights.items(), *((0, [need]) for need in waiting)]
         count = _region_count(encoding.needs, len(flights), budget.threads)
         regions = _divide(encoding, groups, count, random)

@@ -1,0 +1,18 @@
+"""How sisr keeps the routes of a large plan full while it is hot."""
+
+import numpy as np
+import pytest
+
+import hvrp
+from hvrp.encoding.encoding import Encoding
+from hvrp.solvers.sisr.fullness import packing_for
+
+
+@pytest.mark.parametrize(
+    ("flights", "temperature", "packing"),
+    [(20, 2.0, 0), (25, 2.0, 64), (25, 0.8, 40), (25, 0.3, 0), (40, 2.0, 0), (0, 2.0, 0)],
+)
+def test_full_routes_pay_only_in_a_hot_plan_with_a_few_to_spare(flights, temperature, packing):
+    instance = hvrp.Instance(coordinates=np.zeros((41, 2)), supplies=[0] + [5] * 40, capacity=10)
+    flown = {number: [number] for number in range(flights)}
+    assert packing_for(Encoding(instance), flown, temperature) == pytest.approx(packing)
