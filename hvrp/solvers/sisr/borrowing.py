@@ -19,6 +19,7 @@ from hvrp.kernels.layout import NONE, Best
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.breeding import Breeder
+from hvrp.solvers.sisr.fullness import fewest_flights
 from hvrp.solvers.sisr.population import Member, member_of
 from hvrp.solvers.sisr.regimes import HURRIED, LONG
 
@@ -52,10 +53,9 @@ def has_room(encoding: Encoding, plan: Member) -> bool:
     if any(plan.missing):
         return False
     flights, needs = len(encoding.flights(plan.genes)[0]), encoding.data.need[: encoding.needs]
-    loads = max(math.ceil(needs["supplies"].sum() / encoding.problem.capacity), 1)
     busy, day = plan.distance + needs["service"].sum(), np.ptp(encoding.problem.windows[0])
     return bool(
-        flights >= max(loads / FULLEST_LOAD, len(needs) / MOST_STOPS)
+        flights >= max(fewest_flights(encoding) / FULLEST_LOAD, len(needs) / MOST_STOPS)
         and busy <= FULLEST_DAY * day * flights
     )
 

@@ -6,9 +6,12 @@ it is cold, it can no longer empty them.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding, Flights
+from hvrp.model.problem import TOLERANCE
 
 # `Stage.packing` by the share of flights that the supplies leave to spare. Where that is large,
 # windows decide how many fly.
@@ -16,9 +19,14 @@ SPARE, PACKING = (0.0, 0.13, 0.2, 0.3), (0.0, 80.0, 80.0, 0.0)
 PACKING_UNTIL = 0.4  # the temperature by which it has faded
 
 
+def fewest_flights(encoding: Encoding) -> int:
+    """... that can carry all supplies. The capacity may be 0, for sites that only need a visit."""
+    supplies, capacity = encoding.data.need["supplies"].sum(), encoding.problem.capacity
+    return max(math.ceil(supplies / max(capacity, TOLERANCE)), 1)
+
+
 def packing_for(encoding: Encoding, flights: Flights, temperature: float) -> float:
     if encoding.data.pickups or not flights:
         return 0.0
-    loads = np.ceil(encoding.data.need["supplies"].sum() / encoding.problem.capacity)
-    strength = np.interp(1 - loads / len(flights), SPARE, PACKING)
+    strength = np.interp(1 - fewest_flights(encoding) / len(flights), SPARE, PACKING)
     return float(strength * max(1 - PACKING_UNTIL / temperature, 0))
