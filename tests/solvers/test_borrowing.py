@@ -161,6 +161,19 @@ def test_a_large_instance_borrows_or_falls_back_on_one_cooling(changes, borrows,
     assert hvrp.check(instance, first.plan) == []
 
 
+def test_the_time_for_setting_up_is_not_taken_from_the_first_plan():
+    """A plan that was never annealed has room to spare, however full its routes should be."""
+    budget = Budget(10.0, None)
+    budget.elapsed = lambda: 2.0
+    annealer = Annealer(Encoding(timed_instance(100)), budget, sisr.Parameters()).whole
+    with (
+        mock.patch.object(borrowing.Breeder, "generation", side_effect=InterruptedError) as run,
+        pytest.raises(InterruptedError),
+    ):
+        borrowing.search_by_borrowing(annealer, 8000)  # for ten founders
+    assert run.call_args.args[1][:2] == pytest.approx((0.2, 0.2 + 0.8 * 0.04))
+
+
 def test_lending_shortens_the_best_founder():
     instance = timed_instance(100)
     annealer, founders = members_of(instance, [[]] * 20)

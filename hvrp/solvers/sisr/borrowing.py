@@ -25,8 +25,9 @@ from hvrp.solvers.sisr.regimes import HURRIED, LONG
 
 BORROWING_FROM = 0.5  # iterations a pair of needs; with fewer, listing neighbours costs too much
 FEWEST_TIMED = 0.6  # the share of needs with a window of under half the day
-FULLEST_LOAD, FULLEST_DAY = 0.85, 0.5  # of the first plan's helicopters, on average
+FULLEST_LOAD, FULLEST_DAY = 0.85, 0.5  # of a quick plan's helicopters, on average
 MOST_STOPS = 46  # ... as quick plans with longer routes are too poor to lend
+JUDGED = 2  # founders must have room, as one that was held up has too many routes
 FOUNDERS, MOST_FOUNDERS = 1.1, 400  # ... times the root of the iterations a need
 FOUNDING, LENDING = 0.4, 0.95  # the shares of the budget at which they end
 PACKING = 200.0  # of the last founder; it rises from 0, so that lenders differ in how many fly
@@ -118,7 +119,7 @@ def lend(annealer: Annealer, members: list[Member], begin: float, end: float) ->
 
 
 def search_by_borrowing(annealer: Annealer, iterations: float) -> float:
-    """Spend the whole budget, or only a first plan's if that has no room. Returns the share."""
+    """Spend the whole budget, or stop when the first plans have no room. Returns the share."""
     encoding, budget, settings = annealer.encoding, annealer.budget, annealer.parameters
     founders = math.ceil(
         min(FOUNDERS * math.sqrt(iterations / encoding.needs), MOST_FOUNDERS / budget.threads)
@@ -126,15 +127,17 @@ def search_by_borrowing(annealer: Annealer, iterations: float) -> float:
     breeder, blank = Breeder(annealer, founders * budget.threads), encoding.new_best().genes
     annealer.parameters = HURRIED.adjusted(settings)
     hot, cold = FOUNDER_START * settings.start_temperature, FOUNDER_END * settings.end_temperature
-    for begin, end in pairwise(np.linspace(0, FOUNDING, founders + 1)):
-        stage = Stage(begin, end, hot, cold, PACKING * (begin / FOUNDING) ** 2)
-        if not begin or not budget.is_over(end):
+    spent = budget.count(0)  # on setting up; the first plan must still have its time
+    marks = spent + (1 - spent) * np.linspace(0, FOUNDING, founders + 1)
+    for turn, (begin, end) in enumerate(pairwise(marks)):
+        stage = Stage(begin, end, hot, cold, PACKING * (turn / founders) ** 2)
+        if not turn or not budget.is_over(end):
             breeder.generation([blank] * budget.threads, stage)
-        if not begin and not has_room(encoding, breeder.best):
+        if turn < JUDGED and not has_room(encoding, breeder.best):
             return float(end)
     annealer.parameters = LONG.adjusted(settings)
     whole = [member for member in breeder.population.members if not any(member.missing)]
-    best = lend(annealer, whole, FOUNDING, LENDING)
+    best = lend(annealer, whole, marks[-1], LENDING)
     if not budget.stop.is_set():
         hot, cold = (factor * settings.end_temperature for factor in LAST_ENDS)
         stage = Stage(LENDING, 1.0, hot, cold, elsewhere=LONG.elsewhere, reserve=LONG.reserve)
