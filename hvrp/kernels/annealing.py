@@ -14,6 +14,7 @@ from hvrp.kernels.insertion import Habits, mend
 from hvrp.kernels.jit import inline, kernel, wide
 from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
 from hvrp.kernels.long_moves import try_chain, try_reversal
+from hvrp.kernels.overloads import reprice
 from hvrp.kernels.pool import Pool, remember
 from hvrp.kernels.ranking import compare_missing, gathered, keep_if_best
 from hvrp.kernels.recreation import RETRIED, Recreation, recreate
@@ -25,6 +26,7 @@ from hvrp.model.problem import Array
 USUAL_GATHERING = 0.05  # what a recreation may count on, when it decides to give up
 TOGETHER = 0.85  # the share of recreations that weigh a site's two needs as one decision
 ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones
+REPRICED_EVERY = 512  # iterations
 NEEDS_PER_SKIPPED_RECORD = 500  # saving the best plan costs as much as the plan is long
 
 
@@ -141,6 +143,8 @@ def anneal(
     for step in range(span.first, span.last):
         spent = share_spent(span, step)
         temperature = temperature_at(run.hot, run.cold, spent)
+        if accepted.least_surcharge and (step + 1) % REPRICED_EVERY == 0:
+            reprice(data, state, run.twin)
         seed = wide(run.tour[step % len(run.tour)])
         if run.ruins.adjacent.shape[1]:
             _long_moves(data, state, rng, parameters, run, seed, temperature)

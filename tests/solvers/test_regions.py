@@ -100,6 +100,16 @@ def test_regions_of_a_large_instance_join_up(threads, vehicles, any_regime):
     assert score(first.plan) < score(hvrp.solve(instance, iterations=1).plan)
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_regions_of_full_routes_join_up_and_keep_a_seeds_plan(threads, any_regime):
+    rng = np.random.default_rng(1)
+    places, supplies = rng.uniform(0, 100, (701, 2)), [0, *rng.integers(0, 20, 700)]
+    instance = hvrp.Instance(coordinates=places, supplies=supplies, capacity=80)
+    first, again = (hvrp.solve(instance, iterations=6000, threads=threads) for _ in range(2))
+    assert first.plan == again.plan
+    assert (hvrp.check(instance, first.plan), first.plan.unserved) == ([], ())
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_regions_that_share_a_tight_fleet_lose_no_need(seed, any_regime):
     rng = np.random.default_rng(seed)

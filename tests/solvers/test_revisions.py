@@ -53,6 +53,8 @@ def cases(algorithm):
             large = hvrp.Instance(coordinates=places, supplies=[0] + [1] * 400, capacity=capacity)
             yield large, 960_000
         yield timed_instance(), 120_000  # by borrowing
+        lumpy = [0, *rng.integers(1, 20, 400)]
+        yield hvrp.Instance(coordinates=places, supplies=lumpy, capacity=90), 960_000  # overloads
 
 
 def digest_of(algorithm):

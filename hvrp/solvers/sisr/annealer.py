@@ -25,6 +25,7 @@ from hvrp.kernels.strings import ADJACENT, MOST_STRINGS, Parameters, Ruins
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.replacements import Operator
+from hvrp.solvers.sisr.fullness import allow_overloads
 from hvrp.solvers.sisr.own_ruin import OwnRuin
 
 LINKS = 20  # that the search for a chain may weigh
@@ -48,6 +49,7 @@ class Stage(NamedTuple):
     steady: float = 0.0
     elsewhere: float = 0.0  # see `Recreation`
     reserve: float = 0.0
+    surcharge: float = 0.0  # see `Annealer.mended`
 
 
 def _spacing(encoding: Encoding) -> float:
@@ -162,10 +164,21 @@ class Annealer:
             pooled_below=self.pooled_below,
         )
 
-    def mended(self, genes: Array, thread: int = 0, fleet: dict[int, int] | None = None) -> State:
-        """The plan of `genes`, repaired and filled up. `fleet` caps the routes of each kind."""
+    def mended(
+        self,
+        genes: Array,
+        thread: int = 0,
+        fleet: dict[int, int] | None = None,
+        surcharge: float = 0.0,
+    ) -> State:
+        """The plan of `genes`, repaired and filled up. `fleet` caps the routes of each kind.
+
+        A `surcharge` allows overloads: each 1% makes its route count as that many % longer.
+        """
         state = _copy(self.blank)
         state.stop["site"] = self.data.need["site"]
+        if surcharge:
+            allow_overloads(state, self.encoding.problem.capacity, surcharge)
         if fleet:
             for kind, count in fleet.items():
                 state.route["kind"][self.encoding.routes_of_kind(kind)[count:]] = 0

@@ -14,8 +14,8 @@ from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
 from hvrp.kernels.strings import Parameters
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage
-from hvrp.solvers.sisr.fullness import packing_for
-from hvrp.solvers.sisr.regimes import regime_of
+from hvrp.solvers.sisr.fullness import packing_for, surcharge_for
+from hvrp.solvers.sisr.regimes import SHORT, regime_of
 from hvrp.solvers.sisr.relinking import relinked
 
 REGION, LARGEST_REGION = 340, 1500  # needs
@@ -85,7 +85,7 @@ def _epoch(
             needs = np.array([need for _, needs in regions[k] for need in needs], int)
             part = annealer.focused(needs) if len(regions) > 1 else annealer.whole
             part.parameters = parameters
-            state = part.mended(genes, thread, fleets[k])
+            state = part.mended(genes, thread, fleets[k], stage.surcharge)
             if relinking:
                 state = relinked(part, state, relinking[k], thread, fleets[k])
             best = part.run(
@@ -100,12 +100,22 @@ def _epoch(
     return [results[k] for k in range(len(regions))]
 
 
-def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int) -> None:
-    encoding, budget = annealer.encoding, annealer.budget
-    random, state = np.random.default_rng(budget.seed), annealer.mended(start)
+def _offer_mended(annealer: Annealer, genes: Array) -> tuple[Array, float]:
+    """Report the plan of `genes` once it keeps the rules. Returns that one, and its distance."""
+    state, budget = annealer.mended(genes), annealer.budget
     genes, distance = annealer.genes(state), float(state.tally["distance"][0])
-    budget.offer((tuple(state.missing.tolist()), distance, 0), 0, partial(encoding.plan, genes))
-    flights, waiting = encoding.flights(genes)
+    rank = tuple(state.missing.tolist()), distance, 0
+    budget.offer(rank, budget.done, partial(annealer.encoding.plan, genes))
+    return genes, distance
+
+
+def cool_in_regions(
+    annealer: Annealer, start: Array, stage: Stage, epochs: int, overloading: bool
+) -> None:
+    encoding, budget = annealer.encoding, annealer.budget
+    random, (genes, distance) = np.random.default_rng(budget.seed), _offer_mended(annealer, start)
+    (flights, waiting), surcharge = encoding.flights(genes), 0.0
+    overloading = overloading and not waiting  # a tight fleet could not take the overloads back
     if budget.seconds:
         stage = stage._replace(begin=min(budget.elapsed() / budget.seconds, 1.0))
     for epoch in range(epochs):
@@ -114,7 +124,9 @@ def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int)
         now = regime.stage(stage, distance / encoding.needs / annealer.scale, epoch, epochs)
         if budget.is_over(now.end):
             continue
-        now = now._replace(packing=packing_for(encoding, flights, now.hot))
+        allowed = overloading and regime is SHORT
+        surcharge = surcharge_for(encoding, flights, surcharge, epoch / epochs) if allowed else 0.0
+        now = now._replace(packing=packing_for(encoding, flights, now.hot), surcharge=surcharge)
         groups = [*flights.items(), *((0, [need]) for need in waiting)]
         count = _region_count(encoding.needs, len(flights), budget.threads)
         regions = _divide(encoding, groups, count, random)
@@ -124,10 +136,8 @@ def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int)
         bests = [best for _, best in results]
         missing = tuple(np.sum([best.missing for best in bests], axis=0).tolist())
         distance = sum(float(best.score["distance"][0]) for best in bests)
-        budget.offer(
-            (missing, distance, 0),
-            budget.done,
-            partial(
-                encoding.plan, encoding.genes(*_joined(encoding, [best.genes for best in bests]))
-            ),
-        )
+        genes = encoding.genes(*_joined(encoding, [best.genes for best in bests]))
+        if surcharge:
+            _offer_mended(annealer, genes)
+        else:
+            budget.offer((missing, distance, 0), budget.done, partial(encoding.plan, genes))

@@ -59,7 +59,7 @@ def search(
             return
         epochs = min(max(int(iterations / needs / EPOCH), 2), MOST_EPOCHS)
         stage = Stage(begin, 1.0, hot, cold / STRETCH)
-        cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs)
+        cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs, not initial)
         return
     pooling = many_runs and (iterations >= RECOMBINING_FROM or pooled is not None)
     annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).whole
