@@ -47,13 +47,10 @@ class Budget:
     def elapsed(self) -> float:
         return (time.thread_time() if self.cpu else time.perf_counter()) - self._started
 
-    def is_past(self, share: float) -> bool:
-        """Whether this share of a time budget is gone. Iterations cannot be overspent."""
-        return self.seconds is not None and self.elapsed() >= share * self.seconds
-
     def is_over(self, share: float) -> bool:
-        """Whether to stop work that should end at this share."""
-        return self.stop.is_set() or self.is_past(share)
+        """Whether to stop work that should end at this share. Iterations cannot be overspent."""
+        late = self.seconds is not None and self.elapsed() >= share * self.seconds
+        return self.stop.is_set() or late
 
     def count(self, iterations: int) -> float:
         """Add the first thread's work outside `spend`, and return the share that is gone."""

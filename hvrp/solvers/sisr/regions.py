@@ -117,7 +117,7 @@ def cool_in_regions(
     (flights, waiting), surcharge = encoding.flights(genes), 0.0
     overloading = overloading and not waiting  # a tight fleet could not take the overloads back
     if budget.seconds:
-        stage = stage._replace(begin=min(budget.elapsed() / budget.seconds, 1.0))
+        stage = stage._replace(begin=budget.count(0))
     for epoch in range(epochs):
         long = encoding.needs > LONG_ROUTE * len(flights)
         regime = regime_of(long, epochs)
