@@ -14,6 +14,8 @@ from typing import Any
 from numba import types
 from numba.core.compiler import Compiler
 
+from hvrp.kernels.lowering import ShortLowering
+
 _UNUSED_PASSES = {
     "LiteralPropagation",
     "inline_closure_likes",
@@ -73,6 +75,7 @@ class _Hurried(Compiler):
         """Numba's passes, each once, and without those for features that kernels lack."""
         (pipeline,) = super().define_pipelines()
         passes = {step.name(): (step, purpose) for step, purpose in pipeline.passes}
+        passes["native_lowering"] = ShortLowering, "short code"
         pipeline.passes = [step for name, step in passes.items() if name not in _UNUSED_PASSES]
         return [pipeline]
 
@@ -141,7 +144,8 @@ class KernelCompiler(_Hurried):
                 # still bind other code's calls to that changed version, by name.
                 if function.linkage.name == "linkonce_odr":
                     function.linkage = "private"
-            builder = codegen._pass_builder(opt=2, loop_vectorize=True)
+            # Kernels chase links. Higher levels and vector code only take longer to compile.
+            builder = codegen._pass_builder(opt=1, loop_vectorize=False)
             builder.getModulePassManager().run(module, builder)
 
         library.add_linking_library, library._optimize_final_module = add, optimise
