@@ -115,7 +115,8 @@ def watch(name, arguments):
         print("second process")
 
 sys.addaudithook(watch)
-sys.executable, os.cpu_count = "no-such-python", lambda: 2
+sys.executable, os.cpu_count = "no-such-python", lambda: 64
+os.sched_getaffinity = lambda _: range(int(os.environ["CORES"]))
 with event.install_recorder("numba:compile") as recorder:
     hvrp.solve(hvrp.load("rs4"), iterations=1)
 compiled = {entry.data["dispatcher"].__name__ for _, entry in recorder.buffer}
@@ -123,13 +124,14 @@ print(*sorted(compiled & {"anneal", "decode", "repair", "find_trade", "borrow"})
 """
 
 
-def test_a_second_process_spares_the_small_kernels_but_is_never_needed(tmp_path):
-    environment = {"NUMBA_CACHE_DIR": str(tmp_path)}
+@pytest.mark.parametrize(("cores", "started"), [("2", "second process\n"), ("1", "")])
+def test_a_second_process_spares_the_small_kernels_but_is_never_needed(tmp_path, cores, started):
+    environment = {"NUMBA_CACHE_DIR": str(tmp_path), "CORES": cores}
     python(
         "import runpy; runpy.run_module('hvrp.solvers.sisr.rehearsal', None, '__main__')",
         environment,
     )
-    assert python(FIRST_USE, environment) == "second process\nanneal\n"
+    assert python(FIRST_USE, environment) == f"{started}anneal\n"
     assert python(FIRST_USE, environment) == "\n"
 
 

@@ -28,11 +28,16 @@ from hvrp.solvers.sisr.trading import columns_of, traded
 _ONE_SITE = Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1)
 
 
+def _usable_cores() -> int:
+    """A batch job is often held to one of a machine's many."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 class _SecondProcess(event.Listener):
     """Starts when numba starts to compile, and so not at all if the cache is filled."""
 
     def __init__(self) -> None:
-        self.due = (os.cpu_count() or 1) > 1
+        self.due = _usable_cores() > 1
         self.process: subprocess.Popen[bytes] | None = None
 
     def on_start(self, event: Any) -> None:
