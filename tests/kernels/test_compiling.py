@@ -115,7 +115,7 @@ def watch(name, arguments):
         print("second process")
 
 sys.addaudithook(watch)
-sys.executable, os.cpu_count = "no-such-python", lambda: 64
+sys.executable, os.cpu_count = os.environ.get("SECOND", "no-such-python"), lambda: 64
 os.sched_getaffinity = lambda _: range(int(os.environ["CORES"]))
 with event.install_recorder("numba:compile") as recorder:
     hvrp.solve(hvrp.load("rs4"), iterations=1)
@@ -133,6 +133,19 @@ def test_a_second_process_spares_the_small_kernels_but_is_never_needed(tmp_path,
     )
     assert python(FIRST_USE, environment) == f"{started}anneal\n"
     assert python(FIRST_USE, environment) == "\n"
+
+
+def test_a_second_process_that_lags_may_finish(tmp_path):
+    script, done = tmp_path / "lagging", tmp_path / "done"
+    script.write_text(
+        f"""#!/bin/sh
+until ls '{tmp_path}'/hvrp/*/*.anneal-*.nbc; do sleep 0.1; done
+sleep 1 && touch '{done}'
+"""
+    )
+    script.chmod(0o700)
+    python(FIRST_USE, {"NUMBA_CACHE_DIR": str(tmp_path), "CORES": "2", "SECOND": str(script)})
+    assert done.exists()
 
 
 LARGE_FIRST_USE = """

@@ -25,6 +25,7 @@ from hvrp.solvers.sisr.borrowing import Borrower, links_of
 from hvrp.solvers.sisr.breeding import Breeder
 from hvrp.solvers.sisr.trading import columns_of, traded
 
+PATIENCE = 10  # seconds
 _ONE_SITE = Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1)
 
 
@@ -53,6 +54,12 @@ class _SecondProcess(event.Listener):
     def on_end(self, event: Any) -> None:
         pass
 
+    def wait(self) -> None:
+        """If it lags, it is still further with its kernel than we would be."""
+        if self.process:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.process.wait(PATIENCE)
+
     def dismiss(self) -> None:
         if self.process:
             self.process.kill()
@@ -71,6 +78,7 @@ def rehearse(toy: Encoding) -> None:
     try:
         with event.install_listener("numba:compile", second):
             specialised(anneal, *arguments, Span(0, 1, 0.0, 0.0))
+        second.wait()
     finally:
         second.dismiss()
     compile_small_kernels()
