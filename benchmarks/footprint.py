@@ -56,6 +56,8 @@ def main() -> None:
         measure("sisr with --plot", *solve, "--plot", picture, budget=1)
         measure("check", "check", "ac101", plan)
         measure("--help", "--help")
+        hvrp.save_instance(uniform_instance(1000), file)
+        measure("a first large instance, compiling", "solve", file, "--seconds", 1, budget=1)
         for sites, seconds in ((100, 3), (1000, 10), (10_000, 50)):
             hvrp.save_instance(uniform_instance(sites), file)
             measure(f"{sites:,} sites", "solve", file, "--seconds", seconds, budget=seconds)
