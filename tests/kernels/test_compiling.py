@@ -107,7 +107,7 @@ def test_a_damaged_or_full_cache_costs_only_a_compilation(tmp_path):
 
 
 FIRST_USE = """
-import os, sys, hvrp
+import os, sys, hvrp, loky
 from numba.core import event
 
 def watch(name, arguments):
@@ -115,8 +115,8 @@ def watch(name, arguments):
         print("second process")
 
 sys.addaudithook(watch)
-sys.executable, os.cpu_count = os.environ.get("SECOND", "no-such-python"), lambda: 64
-os.sched_getaffinity = lambda _: range(int(os.environ["CORES"]))
+sys.executable = os.environ.get("SECOND", "no-such-python")
+loky.cpu_count = lambda: int(os.environ["CORES"])
 with event.install_recorder("numba:compile") as recorder:
     hvrp.solve(hvrp.load("rs4"), iterations=1)
 compiled = {entry.data["dispatcher"].__name__ for _, entry in recorder.buffer}

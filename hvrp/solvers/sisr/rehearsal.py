@@ -29,21 +29,18 @@ PATIENCE = 10  # seconds
 _ONE_SITE = Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1)
 
 
-def _usable_cores() -> int:
-    """A batch job is often held to one of a machine's many."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
 class _SecondProcess(event.Listener):
     """Starts when numba starts to compile, and so not at all if the cache is filled."""
 
     def __init__(self) -> None:
-        self.due = _usable_cores() > 1
+        self.due = True
         self.process: subprocess.Popen[bytes] | None = None
 
     def on_start(self, event: Any) -> None:
-        if self.due:
-            self.due, quiet = False, subprocess.DEVNULL
+        import loky  # only now, since a filled cache has no use for it
+
+        due, self.due, quiet = self.due, False, subprocess.DEVNULL
+        if due and loky.cpu_count() > 1:
             command = [sys.executable, "-P", "-m", __name__]
             same_imports = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
             with contextlib.suppress(OSError):
