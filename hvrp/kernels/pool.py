@@ -27,13 +27,10 @@ class Pool(NamedTuple):
     key: Array  # a random word per need
 
 
-def need_keys(needs: int) -> Array:
-    return np.random.SeedSequence(0).generate_state(needs, np.uint64)
-
-
 def new_pool(needs: int, entries: int) -> Pool:
     routes = np.zeros(NEEDS_PER_ENTRY * entries, np.int32)
-    return Pool(new_table(entries, ENTRY), routes, np.zeros(2, int), need_keys(needs))
+    keys = np.random.SeedSequence(0).generate_state(needs, np.uint64)
+    return Pool(new_table(entries, ENTRY), routes, np.zeros(2, int), keys)
 
 
 @inner

@@ -120,7 +120,7 @@ loky.cpu_count = lambda: int(os.environ["CORES"])
 with event.install_recorder("numba:compile") as recorder:
     hvrp.solve(hvrp.load("rs4"), iterations=1)
 compiled = {entry.data["dispatcher"].__name__ for _, entry in recorder.buffer}
-print(*sorted(compiled & {"anneal", "decode", "repair", "find_trade", "borrow"}))
+print(*sorted(compiled & {"anneal", "decode", "repair", "cross", "borrow"}))
 """
 
 

@@ -15,7 +15,7 @@ from hvrp.solvers.sisr.population import Member, Population, member_of
 from hvrp.solvers.sisr.recombining import Recombiner
 
 FOUNDING = 0.2  # the share of the budget for runs from scratch
-CHILDREN, TRADING_CHILDREN = 8, 14  # per founder; trades make up for shorter runs
+CHILDREN = 8  # per founder
 APART = 0.6  # of the founders' mean gap: what children must keep at first. It falls to nothing.
 GIVEN = 0.6  # the greatest share of its routes that a parent gives
 
@@ -46,7 +46,7 @@ class Breeder:
     def child(self) -> Array:
         """One parent's routes around a random need, and what is left of another parent."""
         encoding = self.encoding
-        (base, _), (donor, _) = map(encoding.flights, self.population.parents(self.random))
+        base, donor = (encoding.flights(m.genes)[0] for m in self.population.pair(self.random))
         route_of = {need: route for route, needs in donor.items() for need in needs}
         seed = int(self.random.integers(encoding.needs))
         around = dict.fromkeys(
@@ -69,14 +69,14 @@ class Breeder:
             flights, (need for need in range(encoding.needs) if need not in placed)
         )
 
-    def found(self, initial: Array | None, founders: int, end: float) -> None:
+    def found(self, initial: Array | None, founders: int, begin: float, end: float) -> None:
         settings, blank = self.annealer.parameters, self.encoding.new_best().genes
-        for turn, (begin, until) in enumerate(pairwise(np.linspace(0, end, founders + 1))):
+        for turn, (since, until) in enumerate(pairwise(np.linspace(begin, end, founders + 1))):
             start, hot = blank, settings.start_temperature
             if turn == 0 and initial is not None:
                 start, hot = initial, settings.warm_temperature
             if turn == 0 or not self.budget.is_over(until):
-                stage = Stage(begin, until, hot, settings.end_temperature)
+                stage = Stage(since, until, hot, settings.end_temperature)
                 self.generation([start] * self.budget.threads, stage)
 
     def evolve(self, recombiner: Recombiner, children: int, begin: float, end: float) -> None:
@@ -100,13 +100,13 @@ def breed(
     end: float,
     iterations: float,
     pooled: dict[int, Column] | None = None,
+    begin: float = 0.0,
 ) -> Array:
-    """Spend the budget up to the share `end`, and return the best chromosome."""
+    """Spend the budget from the share `begin` to `end`, and return the best chromosome."""
     breeder = Breeder(annealer, founders + annealer.budget.threads - 1)
     recombiner = Recombiner(annealer, iterations)
-    children = TRADING_CHILDREN if recombiner.tradings else CHILDREN
-    breeder.found(initial, founders, FOUNDING * end)
-    breeder.evolve(recombiner, children * founders, FOUNDING * end, end)
+    breeder.found(initial, founders, begin, FOUNDING * end)
+    breeder.evolve(recombiner, CHILDREN * founders, FOUNDING * end, end)
     if pooled is not None:
         pooled |= recombiner.columns
     return breeder.best.genes

@@ -6,6 +6,7 @@ all lie in one, and a narrow valley that is deeper would never be followed to it
 
 from __future__ import annotations
 
+from bisect import insort
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Member(NamedTuple):
 
 
 def member_of(best: Best, needs: int) -> Member:
-    genes, successor = best.genes, np.full(needs, LAST)
+    genes, successor = best.genes, np.full(needs, LAST, np.int32)
     is_need = (genes >= 0) & (genes < needs)
     is_need[np.argmax(genes == WAITING) :] = False  # a longer record may have left genes behind
     pairs = np.flatnonzero(is_need[:-1] & is_need[1:])
@@ -42,25 +43,33 @@ class Population:
 
     def __init__(self, size: int) -> None:
         self.size, self.members = size, list[Member]()
+        self._successors: Array = np.zeros((0, 1), np.int32)  # the members', as one table
 
-    def _gaps(self, one: Member) -> list[int]:
-        return [int(np.count_nonzero(one.successor != other.successor)) for other in self.members]
+    def _gaps(self, one: Member) -> Array:
+        return np.asarray(np.add.reduce(self._successors != one.successor, 1, np.int32))
 
     def mean_gap(self) -> float:
         pairs = len(self.members) * (len(self.members) - 1)
-        return sum(sum(self._gaps(member)) for member in self.members) / max(pairs, 1)
+        return sum(int(self._gaps(member).sum()) for member in self.members) / max(pairs, 1)
 
     def admit(self, new: Member, apart: float = 0.0) -> None:
         """A plan must beat all members within `apart` of it, and then replaces them."""
-        close = [gap <= apart for gap in self._gaps(new)]
-        members = list(zip(self.members, close, strict=True))
-        if all(new.rank < member.rank for member, near in members if near):
-            others = [member for member, near in members if not near]
-            self.members = sorted([*others, new], key=lambda member: member.rank)[: self.size]
+        close = (self._gaps(new) <= apart).nonzero()[0].tolist()
+        if not close or new.rank < self.members[close[0]].rank:
+            for place in reversed(close):
+                del self.members[place]
+            insort(self.members, new, key=lambda member: member.rank)
+            del self.members[self.size :]
+            self._successors = np.array([member.successor for member in self.members])
 
-    def parents(self, random: np.random.Generator) -> tuple[Array, Array]:
+    def drop_incomplete(self) -> None:
+        """... the plans that leave a need unserved."""
+        self.members = [member for member in self.members if not any(member.missing)]
+        self._successors = self._successors[: len(self.members)]
+
+    def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
         """The better of two members, and any other."""
         count = len(self.members)
         first = int(min(random.integers(count), random.integers(count)))
         second = (first + 1 + int(random.integers(max(count - 1, 1)))) % count
-        return self.members[first].genes, self.members[second].genes
+        return self.members[first], self.members[second]

@@ -16,14 +16,15 @@ from numba.core import event
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.annealing import anneal
 from hvrp.kernels.jit import specialised
-from hvrp.kernels.layout import Span
+from hvrp.kernels.layout import Best, Span
 from hvrp.kernels.strings import Parameters
 from hvrp.model.instance import Instance
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.borrowing import Borrower, links_of
 from hvrp.solvers.sisr.breeding import Breeder
-from hvrp.solvers.sisr.trading import columns_of, traded
+from hvrp.solvers.sisr.broods import Nursery
+from hvrp.solvers.sisr.population import member_of
 
 PATIENCE = 10  # seconds
 _ONE_SITE = Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1)
@@ -92,8 +93,9 @@ def compile_borrowing() -> None:
 def compile_small_kernels() -> None:
     toy = Encoding(_ONE_SITE)
     annealer = _annealer(toy)
-    genes = annealer.genes(annealer.mended(toy.new_best().genes))
-    traded(toy, columns_of(toy, genes), genes, 1)
+    state = annealer.mended(toy.new_best().genes)
+    plan = member_of(Best(annealer.genes(state), state.missing, state.tally), toy.needs)
+    Nursery(annealer, plan, 0).crossed(plan, plan)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from hvrp.solvers.replacements import Operator
 from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.borrowing import may_suit, search_by_borrowing
 from hvrp.solvers.sisr.breeding import Breeder, breed
+from hvrp.solvers.sisr.broods import raise_broods
 from hvrp.solvers.sisr.partition import Column
 from hvrp.solvers.sisr.recombining import RECOMBINING_FROM
 from hvrp.solvers.sisr.regions import cool_in_regions
@@ -61,9 +62,13 @@ def search(
         stage = Stage(begin, 1.0, hot, cold / STRETCH)
         cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs, not initial)
         return
-    pooling = many_runs and (iterations >= RECOMBINING_FROM or pooled is not None)
+    # With casualties, the pool's linear bound is some 3% off, and HiGHS finds nothing in time.
+    partitioning = iterations >= RECOMBINING_FROM and not encoding.data.pickups
+    pooling = many_runs and (partitioning or pooled is not None)
     annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).whole
-    if many_runs:
+    if many_runs and encoding.data.pickups and not ruin:  # a user's ruin sees whole plans
+        best = raise_broods(annealer, start if initial else None, founders, POLISH, pooled)
+    elif many_runs:
         best = breed(annealer, start if initial else None, founders, POLISH, iterations, pooled)
     else:
         stage = Stage(0.0, POLISH, min(hot, parameters.start_temperature), cold)
