@@ -9,12 +9,11 @@ import pytest
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.layout import Best
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.broods import Nursery
-from hvrp.solvers.sisr.population import Population, member_of
+from hvrp.solvers.sisr.population import Population, member_in
 from tests.makers import ROOT, random_instance
 
 
@@ -23,7 +22,7 @@ def family(instance, seed=0):
     encoding = Encoding(instance)
     annealer = Annealer(encoding, Budget(None, 1, seed), sisr.Parameters(two_opt=0)).whole
     states = [annealer.mended(encoding.new_best().genes) for _ in range(2)]
-    plans = [member_of(Best(annealer.genes(s), s.missing, s.tally), encoding.needs) for s in states]
+    plans = [member_in(annealer, state) for state in states]
     return encoding, Nursery(annealer, plans[0], 0), *plans
 
 

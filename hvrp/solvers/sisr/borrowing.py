@@ -15,12 +15,12 @@ import numpy as np
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.borrowing import Lenders, borrow, new_links
 from hvrp.kernels.chromosome import decode
-from hvrp.kernels.layout import NONE, Best
+from hvrp.kernels.layout import NONE
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.breeding import Breeder
 from hvrp.solvers.sisr.fullness import fewest_flights
-from hvrp.solvers.sisr.population import Member, member_of
+from hvrp.solvers.sisr.population import Member, member_in, offer
 from hvrp.solvers.sisr.regimes import HURRIED, LONG
 
 BORROWING_FROM = 0.5  # iterations a pair of needs; with fewer, listing neighbours costs too much
@@ -86,7 +86,7 @@ class Borrower:
         annealer.call(decode, data, state, plan.genes)
         if not annealer.call(borrow, data, state, self.rng, self.lenders, temperature):
             return plan
-        return member_of(Best(annealer.genes(state), state.missing, state.tally), data.needs)
+        return member_in(annealer, state)
 
 
 def lend(annealer: Annealer, members: list[Member], begin: float, end: float) -> Member:
@@ -113,7 +113,7 @@ def lend(annealer: Annealer, members: list[Member], begin: float, end: float) ->
         for table, changed in zip(links, links_of([members[k] for k in plans]), strict=True):
             table[:, plans] = changed
         best = min(best, *members, key=lambda member: member.rank)
-        budget.offer((*best.rank, 0), budget.done, partial(annealer.encoding.plan, best.genes))
+        offer(annealer, best)
         share = budget.count(math.ceil(count / budget.threads * per_turn))
     return best
 

@@ -20,7 +20,7 @@ from hvrp.model.problem import TOLERANCE, Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
 from hvrp.solvers.sisr.breeding import FOUNDING, Breeder, breed
 from hvrp.solvers.sisr.partition import Column
-from hvrp.solvers.sisr.population import Member, Population, member_of
+from hvrp.solvers.sisr.population import Member, Population, member_of, offer
 from hvrp.solvers.sisr.recombining import Recombiner
 
 MEMBERS = 2.5  # for each founder that `breeding` would have
@@ -107,8 +107,8 @@ def _in_broods(breeder: Breeder, recombiner: Recombiner, begin: float, end: floa
         through = float(np.interp(budget.count(nurseries[0].done), (begin, end), (0, 1)))
         for child in (child for nursery in nurseries for child in nursery.children):
             population.admit(child, apart * (1 - through**NEARING))
-        best, broods = breeder.best, broods + 1
-        budget.offer((*best.rank, 0), budget.done, partial(annealer.encoding.plan, best.genes))
+        offer(annealer, breeder.best)
+        broods += 1
         if broods % COLLECTED_EVERY == 0:
             recombiner.collect()
     recombiner.collect()

@@ -7,12 +7,14 @@ all lie in one, and a narrow valley that is deeper would never be followed to it
 from __future__ import annotations
 
 from bisect import insort
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from hvrp.kernels.layout import NONE, WAITING, Best
+from hvrp.kernels.layout import NONE, WAITING, Best, State
 from hvrp.model.problem import Array
+from hvrp.solvers.sisr.annealer import Annealer
 
 LAST = NONE  # the successor of a need that ends its route
 
@@ -36,6 +38,16 @@ def member_of(best: Best, needs: int) -> Member:
     successor[genes[pairs]] = genes[pairs + 1]
     distance = round(float(best.score["distance"][0]), 6)
     return Member(tuple(best.missing.tolist()), distance, genes, successor)
+
+
+def member_in(annealer: Annealer, state: State) -> Member:
+    return member_of(Best(annealer.genes(state), state.missing, state.tally), annealer.data.needs)
+
+
+def offer(annealer: Annealer, plan: Member) -> None:
+    """Report a plan that no single thread has made."""
+    budget = annealer.budget
+    budget.offer((*plan.rank, 0), budget.done, partial(annealer.encoding.plan, plan.genes))
 
 
 class Population:

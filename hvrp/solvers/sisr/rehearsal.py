@@ -16,7 +16,7 @@ from numba.core import event
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.annealing import anneal
 from hvrp.kernels.jit import specialised
-from hvrp.kernels.layout import Best, Span
+from hvrp.kernels.layout import Span
 from hvrp.kernels.strings import Parameters
 from hvrp.model.instance import Instance
 from hvrp.solvers.budget import Budget
@@ -24,7 +24,7 @@ from hvrp.solvers.sisr.annealer import Annealer, Stage
 from hvrp.solvers.sisr.borrowing import Borrower, links_of
 from hvrp.solvers.sisr.breeding import Breeder
 from hvrp.solvers.sisr.broods import Nursery
-from hvrp.solvers.sisr.population import member_of
+from hvrp.solvers.sisr.population import member_in
 
 PATIENCE = 10  # seconds
 _ONE_SITE = Instance(coordinates=[(0, 0), (1, 0)], supplies=[0, 1], capacity=1)
@@ -93,8 +93,7 @@ def compile_borrowing() -> None:
 def compile_small_kernels() -> None:
     toy = Encoding(_ONE_SITE)
     annealer = _annealer(toy)
-    state = annealer.mended(toy.new_best().genes)
-    plan = member_of(Best(annealer.genes(state), state.missing, state.tally), toy.needs)
+    plan = member_in(annealer, annealer.mended(toy.new_best().genes))
     Nursery(annealer, plan, 0).crossed(plan, plan)
 
 
