@@ -1,0 +1,66 @@
+"""A population that keeps plans with unusual rescue flights.
+
+A long rescue flight makes the transport routes easy to fill, so such plans get good first. They
+then take over, though a shorter flight with tighter routes may be better in the end. So a plan
+counts as longer for each better one that rescues from the same sites.
+"""
+
+from __future__ import annotations
+
+import sys
+
+import numpy as np
+
+from hvrp.model.problem import Array
+from hvrp.solvers.sisr.annealer import Annealer
+from hvrp.solvers.sisr.population import Member, Population
+
+CROWDING = 22.0  # in units of the scale, at first, if all members are better and alike
+CROWDING_UNTIL = 0.95  # the share of the search over which it falls to nothing
+SUITORS = 3
+
+
+class Niches(Population):
+    """Plans that serve all. It admits any number, until `thin` cuts them down to `room`."""
+
+    def __init__(self, founders: Population, annealer: Annealer) -> None:
+        super().__init__(sys.maxsize)
+        self.room, self.scale = founders.size, annealer.scale
+        for member in founders.members:
+            if not any(member.missing):
+                self.admit(member)
+        self._groups = np.flatnonzero(annealer.data.need["casualties"])
+        self._deliveries = annealer.data.need["partner"][self._groups]
+        self.thin(0.0)
+
+    def likeness(self) -> Array:
+        """[member, member]: of the groups that ride on no delivery in one, the share in both."""
+        apart = (self._successors[:, self._deliveries] != self._groups) | (self._deliveries < 0)
+        shared = np.zeros((len(apart), len(apart)), np.int16)
+        for byte in np.packbits(apart, axis=1).T.copy():  # a product of matrices starts threads
+            shared += np.bitwise_count(byte & byte[:, None])
+        either = shared.diagonal() + shared.diagonal()[:, None] - shared
+        return np.where(either, shared / np.maximum(either, 1), 1.0)
+
+    def thin(self, through: float) -> None:
+        """Call it after admissions, with the share of the search that is over. The best stays."""
+        likeness, weight = self.likeness(), CROWDING * max(1 - through / CROWDING_UNTIL, 0)
+        crowding = weight * self.scale * np.tril(likeness, -1).sum(axis=1) / self.room
+        distances = np.array([member.distance for member in self.members])
+        fittest = (distances + crowding).argsort(kind="stable")[: self.room]
+        self._parents = [self.members[place] for place in fittest]
+        self._likeness = likeness[np.ix_(fittest, fittest)]
+        kept = np.sort(fittest)
+        self.members, self._successors = [self.members[k] for k in kept], self._successors[kept]
+
+    @property
+    def bar(self) -> float:
+        """The distance that a child must beat."""
+        return self.members[-1].distance + self.scale * (len(self.members) < self.room)
+
+    def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
+        """The fitter of two members, and of a few others the one most like it."""
+        count, (one, other, *draws) = len(self._parents), random.random(2 + SUITORS).tolist()
+        first = int(min(one, other) * count)
+        suitors = [(first + 1 + int(draw * (count - 1))) % count for draw in draws]
+        return self._parents[first], self._parents[max(suitors, key=self._likeness[first].item)]
