@@ -15,6 +15,7 @@ from hvrp.model.problem import Array
 
 ENTRY = record(key="u8", length="f8", seen_in="f8", at="i4", size="i4", kind="i8")
 NEEDS_PER_ENTRY = 16  # on average, at most
+FULL = 0.95
 
 
 @by_reference
@@ -31,6 +32,11 @@ def new_pool(needs: int, entries: int) -> Pool:
     routes = np.zeros(NEEDS_PER_ENTRY * entries, np.int32)
     keys = np.random.SeedSequence(0).generate_state(needs, np.uint64)
     return Pool(new_table(entries, ENTRY), routes, np.zeros(2, int), keys)
+
+
+def is_full(pool: Pool) -> bool:
+    """Whether it has hardly any room for new routes."""
+    return bool(max(2 * pool.used[0] / len(pool.entry), pool.used[1] / len(pool.needs)) > FULL)
 
 
 @inner

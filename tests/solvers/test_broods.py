@@ -13,6 +13,7 @@ from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.broods import Nursery
+from hvrp.solvers.sisr.niches import Niches
 from hvrp.solvers.sisr.population import Population, member_in
 from tests.makers import ROOT, random_instance
 
@@ -66,7 +67,7 @@ def test_a_plan_crossed_with_itself_stays_as_it_is_but_still_gets_shorter():
     assert routes_of(encoding, child) == routes_of(encoding, plan.genes)
     population = Population(1)
     population.admit(plan)
-    nursery.brood(population, 777)
+    nursery.brood(Niches(population, nursery.annealer), 777, False)
     assert nursery.done == 777
     assert max(child.distance for child in nursery.children) < plan.distance
 
@@ -79,7 +80,9 @@ def test_threads_keep_a_seeds_plan_and_the_budget():
     assert {run.iterations for run in runs} == {40_001}
 
 
-def test_the_pool_receives_the_routes_of_children():
+@pytest.mark.parametrize("entries", [2**11, 2**17])
+def test_the_pool_receives_the_routes_of_children_even_if_founders_fill_it(monkeypatch, entries):
+    monkeypatch.setattr(sisr.strategy, "POOL_ENTRIES", entries)
     encoding, budget, pooled = Encoding(hvrp.load("ar110")), Budget(None, 100_000), {}
     sisr.search(encoding, budget, sisr.Parameters(), pooled=pooled)
     founded = min(distance for _, done, distance, _ in budget.history if done <= 19_000)

@@ -53,13 +53,3 @@ def test_two_parents_differ_unless_there_is_only_one():
         pairs = {tuple(one.distance for one in population.pair(random)) for _ in range(200)}
         numbers = range(1, count + 1)
         assert pairs == {(a, b) for a in numbers for b in numbers if a != b or count == 1}
-
-
-def test_incomplete_plans_are_dropped_and_no_longer_keep_others_out():
-    population = Population(3)
-    for one in (member(1, [1], missing=1), member(9, [2])):
-        population.admit(one)
-    population.drop_incomplete()
-    assert distances(population) == [9]
-    population.admit(member(10, [1]))
-    assert distances(population) == [9, 10]

@@ -34,7 +34,6 @@ FEWEST_STOPS = 0.65  # per need, when ruins are scaled
 NEAR = 48  # needs beside which an insertion is tried
 RENUMBERED = range(250, 2500)  # sites; a smaller matrix fits the cache, and a larger is not copied
 POOLED_BELOW = 1.02
-POOL_ENTRIES = 2**16
 SPACING_SAMPLE, SPACING_NEAREST = 300, 10
 
 
@@ -91,7 +90,7 @@ class Annealer:
         encoding: Encoding,
         budget: Budget,
         parameters: Parameters,
-        pooling: bool = False,
+        pool_entries: int = 0,
         ruin: Operator | None = None,
     ) -> None:
         # Where sites have two needs, a ruin of fewer stops leaves as much to insert.
@@ -100,8 +99,8 @@ class Annealer:
         self.parameters = scaled(parameters, stops, stops)
         self.data, self.adjacent = encoding.data, np.zeros((0, 0), np.uint32)
         self.rngs = [new_rng(budget.seed, thread) for thread in range(budget.threads)]
-        self.pools = [new_pool(encoding.needs, POOL_ENTRIES if pooling else 2) for _ in self.rngs]
-        self.pooled_below = POOLED_BELOW if pooling else 0.0
+        self.pools = [new_pool(encoding.needs, max(pool_entries, 2)) for _ in self.rngs]
+        self.pooled_below = POOLED_BELOW if pool_entries else 0.0
         drawn = ORDERS_WITH_PICKUPS if self.data.pickups else ORDERS
         self.orders = [new_orders(self.data, drawn) for _ in self.rngs]
         self.chains = [new_chains(self.data, LINKS) for _ in self.rngs]

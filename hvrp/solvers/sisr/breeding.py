@@ -98,13 +98,13 @@ def breed(
     initial: Array | None,
     founders: int,
     end: float,
-    iterations: float,
+    partitioning: bool,
     pooled: dict[int, Column] | None = None,
     begin: float = 0.0,
 ) -> Array:
     """Spend the budget from the share `begin` to `end`, and return the best chromosome."""
     breeder = Breeder(annealer, founders + annealer.budget.threads - 1)
-    recombiner = Recombiner(annealer, iterations)
+    recombiner = Recombiner(annealer, partitioning)
     breeder.found(initial, founders, begin, FOUNDING * end)
     breeder.evolve(recombiner, CHILDREN * founders, FOUNDING * end, end)
     if pooled is not None:

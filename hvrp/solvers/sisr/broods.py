@@ -16,11 +16,14 @@ from hvrp.kernels.chromosome import decode
 from hvrp.kernels.crossing import Crossing, cross, list_changed
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.layout import Span
+from hvrp.kernels.pool import is_full
 from hvrp.model.problem import TOLERANCE, Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
 from hvrp.solvers.sisr.breeding import FOUNDING, Breeder, breed
+from hvrp.solvers.sisr.niches import Niches
 from hvrp.solvers.sisr.partition import Column
-from hvrp.solvers.sisr.population import Member, Population, member_of, offer
+from hvrp.solvers.sisr.population import Member, member_of, offer
+from hvrp.solvers.sisr.reassembly import Reassembler
 from hvrp.solvers.sisr.recombining import Recombiner
 
 MEMBERS = 2.5  # for each founder that `breeding` would have
@@ -29,10 +32,13 @@ GIVEN = 0.5  # the greatest share of its routes that a parent gives
 PER_STOP, PER_CHILD = 6, 10  # iterations: for each changed stop, and besides
 AGAIN = 1.5  # times as many more, if the child beats both parents
 RUIN, COLD = 1.4, 0.5  # these multiply `removed` and `end_temperature` of `Parameters`
+RESERVE = 0.5  # see `Recreation`
 # At these shares of its run, a child must be this near the bar, in units of the scale.
 LOOKS = ((0.15, 6.0), (0.4, 3.0), (1.0, 0.0))
 BROOD = 3000  # iterations of each thread, before its children join the population
-COLLECTED_EVERY = 25  # broods; or the pool would fill up
+PER_MEMBER = 30  # ... if that is more, since joining takes longer in a large population
+REASSEMBLING_FROM = 0.75  # the share of the broods from which each ends with a reassembly
+REASSEMBLED = 3  # of the best members
 
 
 class Nursery:
@@ -43,7 +49,8 @@ class Nursery:
         self.annealer, self.rng, self.best = annealer, annealer.rngs[thread], encoding.new_best()
         self.random = np.random.default_rng([annealer.budget.seed, thread])
         self.state, donor = (annealer.mended(plan.genes, thread) for _ in range(2))
-        stage = Stage(0.0, 1.0, settings.warm_temperature, COLD * settings.end_temperature)
+        hot, cold = settings.warm_temperature, COLD * settings.end_temperature
+        stage = Stage(0.0, 1.0, hot, cold, reserve=RESERVE)
         self.run = annealer.settings(self.state, plan.genes, stage, thread)
         self.parameters, routes = scaled(settings, RUIN, 1.0), len(donor.route)
         scratch = np.zeros(routes, bool), np.zeros(routes), np.zeros(encoding.needs, np.int32)
@@ -51,6 +58,7 @@ class Nursery:
         self.most = GIVEN * len(encoding.flights(plan.genes)[0])
         # Views, since reading a field by its name takes as long as an iteration.
         self._distance, self._record = self.state.tally["distance"], self.best.score["distance"]
+        self.reassembler = Reassembler(annealer, thread, self.random)
         self.children, self.done = list[Member](), 0
 
     def crossed(self, base: Member, donor: Member) -> Array:
@@ -87,31 +95,33 @@ class Nursery:
             self._anneal(run, int(AGAIN * steps), np.inf, left)
         self.children.append(member_of(best._replace(genes=best.genes.copy()), data.needs))
 
-    def brood(self, population: Population, left: int) -> None:
+    def brood(self, population: Niches, left: int, reassembling: bool) -> None:
         """Make the next `children`, in no more iterations than are `left`."""
-        self.children, self.done, bar = [], 0, population.members[-1].distance
-        if len(population.members) < population.size:
-            bar += self.annealer.scale
-        while self.done < min(BROOD, left):
+        self.children, self.done, bar = [], 0, population.bar
+        while self.done < min(max(BROOD, PER_MEMBER * population.room), left):
             self._raise(*population.pair(self.random), bar, left)
+        if reassembling:
+            self.children += self.reassembler.shortened(population.members[:REASSEMBLED])
 
 
-def _in_broods(breeder: Breeder, recombiner: Recombiner, begin: float, end: float) -> None:
+def _in_broods(
+    population: Niches, collector: Recombiner, reassembling: bool, begin: float, end: float
+) -> None:
     """Children join in thread order, after each brood, so that a seed stays reproducible."""
-    annealer, budget, population = breeder.annealer, breeder.budget, breeder.population
-    nurseries = [Nursery(annealer, breeder.best, thread) for thread in range(budget.threads)]
+    annealer, budget = collector.annealer, collector.annealer.budget
+    nurseries = [Nursery(annealer, population.members[0], k) for k in range(budget.threads)]
     last = round(end * budget.iterations) if budget.iterations else sys.maxsize
-    apart, broods = APART * population.mean_gap(), 0
+    apart, through = APART * population.mean_gap(), 0.0
     while budget.done < last and not budget.is_over(end):
-        budget.in_parallel([partial(n.brood, population, last - budget.done) for n in nurseries])
+        left, due = last - budget.done, reassembling and through >= REASSEMBLING_FROM
+        budget.in_parallel([partial(n.brood, population, left, due) for n in nurseries])
         through = float(np.interp(budget.count(nurseries[0].done), (begin, end), (0, 1)))
         for child in (child for nursery in nurseries for child in nursery.children):
             population.admit(child, apart * (1 - through**NEARING))
-        offer(annealer, breeder.best)
-        broods += 1
-        if broods % COLLECTED_EVERY == 0:
-            recombiner.collect()
-    recombiner.collect()
+        population.thin(through)
+        offer(annealer, population.members[0])
+        if any(map(is_full, annealer.pools)):
+            collector.collect()
 
 
 def raise_broods(
@@ -119,18 +129,19 @@ def raise_broods(
     initial: Array | None,
     founders: int,
     end: float,
+    reassembling: bool,
     pooled: dict[int, Column] | None = None,
 ) -> Array:
     """Spend the budget up to the share `end`, and return the best chromosome."""
     members, begin = int(MEMBERS * founders), FOUNDING * end
-    breeder = Breeder(annealer, members + annealer.budget.threads - 1)
-    recombiner, trial = Recombiner(annealer, 0), begin / members
+    breeder, trial = Breeder(annealer, members + annealer.budget.threads - 1), begin / members
     breeder.found(None, 1, 0.0, trial)
     if any(breeder.population.members[-1].missing):  # a tight fleet, which needs longer runs
-        return breed(annealer, initial, founders, end, 0, pooled, trial)
+        return breed(annealer, initial, founders, end, False, pooled, trial)
     breeder.found(initial, members - 1, trial, begin)
-    breeder.population.drop_incomplete()
-    _in_broods(breeder, recombiner, begin, end)
+    population, collector = Niches(breeder.population, annealer), Recombiner(annealer, False)
+    _in_broods(population, collector, reassembling, begin, end)
     if pooled is not None:
-        pooled |= recombiner.columns
-    return breeder.best.genes
+        collector.collect()
+        pooled |= collector.columns
+    return population.members[0].genes

@@ -74,11 +74,6 @@ class Population:
             del self.members[self.size :]
             self._successors = np.array([member.successor for member in self.members])
 
-    def drop_incomplete(self) -> None:
-        """... the plans that leave a need unserved."""
-        self.members = [member for member in self.members if not any(member.missing)]
-        self._successors = self._successors[: len(self.members)]
-
     def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
         """The better of two members, and any other."""
         count = len(self.members)

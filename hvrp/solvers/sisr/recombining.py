@@ -9,17 +9,16 @@ from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.partition import Column, harvest, recombine
 from hvrp.solvers.sisr.population import Member
 
-RECOMBINING_FROM = 400_000  # iterations
 COLUMNS = 2500
 PARTITIONS = 4
 PARTITION_SHARE = 0.03  # of a time budget, each time
 
 
 class Recombiner:
-    """`iterations` are those of the whole search. With too few, routes are only collected."""
+    """Unless it is `partitioning`, routes are only collected."""
 
-    def __init__(self, annealer: Annealer, iterations: float) -> None:
-        self.annealer, self.active = annealer, iterations >= RECOMBINING_FROM
+    def __init__(self, annealer: Annealer, partitioning: bool) -> None:
+        self.annealer, self.partitioning = annealer, partitioning
         self.columns: dict[int, Column] = {}
 
     def turns(self, children: int) -> set[int]:
@@ -34,7 +33,7 @@ class Recombiner:
     def shorter_than(self, best: Member) -> Array | None:
         encoding, budget = self.annealer.encoding, self.annealer.budget
         self.collect()
-        if not self.active or any(best.missing):
+        if not self.partitioning or any(best.missing):
             return None
         seconds = PARTITION_SHARE * budget.seconds if budget.seconds else np.inf
         return recombine(encoding, self.columns, best.distance, seconds)

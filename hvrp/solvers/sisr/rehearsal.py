@@ -94,7 +94,9 @@ def compile_small_kernels() -> None:
     toy = Encoding(_ONE_SITE)
     annealer = _annealer(toy)
     plan = member_in(annealer, annealer.mended(toy.new_best().genes))
-    Nursery(annealer, plan, 0).crossed(plan, plan)
+    nursery = Nursery(annealer, plan, 0)
+    nursery.crossed(plan, plan)
+    nursery.reassembler.entries_for([[0]])
 
 
 if __name__ == "__main__":

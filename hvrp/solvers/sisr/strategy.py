@@ -18,7 +18,6 @@ from hvrp.solvers.sisr.borrowing import may_suit, search_by_borrowing
 from hvrp.solvers.sisr.breeding import Breeder, breed
 from hvrp.solvers.sisr.broods import raise_broods
 from hvrp.solvers.sisr.partition import Column
-from hvrp.solvers.sisr.recombining import RECOMBINING_FROM
 from hvrp.solvers.sisr.regions import cool_in_regions
 
 NOMINAL_RATE = 250_000  # iterations a second; only ever used to choose the number of runs
@@ -26,6 +25,8 @@ PYTHON_RATE = 15_000  # ... with a ruin written in Python
 FEWEST_FOUNDERS, MOST_FOUNDERS = 6, 120
 FOUNDER_SITES, FEWEST_SITES = 35, 50  # founders = sqrt(iterations a need) * FOUNDER_SITES / sites
 MOST_EPOCHS = 1000
+RECOMBINING_FROM = 400_000  # iterations
+POOL_ENTRIES, BROODS_POOL_ENTRIES = 2**16, 2**18
 FREEZE = 10  # the last run ends this much colder
 POLISH = 0.95  # the share of the budget at which the last run begins, on the best plan
 LARGE = 400  # needs, from which one long cooling is done in regions
@@ -62,14 +63,15 @@ def search(
         stage = Stage(begin, 1.0, hot, cold / STRETCH)
         cool_in_regions(Annealer(encoding, budget, parameters), start, stage, epochs, not initial)
         return
+    broods = many_runs and encoding.data.pickups and not ruin  # a user's ruin sees whole plans
     # With casualties, the pool's linear bound is some 3% off, and HiGHS finds nothing in time.
-    partitioning = iterations >= RECOMBINING_FROM and not encoding.data.pickups
-    pooling = many_runs and (partitioning or pooled is not None)
-    annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), pooling, ruin).whole
-    if many_runs and encoding.data.pickups and not ruin:  # a user's ruin sees whole plans
-        best = raise_broods(annealer, start if initial else None, founders, POLISH, pooled)
-    elif many_runs:
-        best = breed(annealer, start if initial else None, founders, POLISH, iterations, pooled)
+    recombining = iterations >= RECOMBINING_FROM and bool(broods or not encoding.data.pickups)
+    pooling = many_runs and (recombining or pooled is not None)
+    entries = pooling * (BROODS_POOL_ENTRIES if broods and recombining else POOL_ENTRIES)
+    annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), entries, ruin).whole
+    if many_runs:
+        evolve = raise_broods if broods else breed
+        best = evolve(annealer, start if initial else None, founders, POLISH, recombining, pooled)
     else:
         stage = Stage(0.0, POLISH, min(hot, parameters.start_temperature), cold)
         best = _anneal(annealer, start, stage)
