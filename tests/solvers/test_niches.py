@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import pytest
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
@@ -57,12 +58,12 @@ def test_plans_are_alike_by_the_share_of_sites_that_both_rescue_from():
     ]
 
 
-def test_an_unusual_plan_outlives_a_shorter_usual_one_until_the_end_is_near():
-    for through, kept in ((0.5, [100, 101, 104]), (1.0, [100, 101, 102])):
-        population = niches(3, member(100, [0]), member(101, [0]), member(102, [0]))
-        population.admit(member(104, [5]))
-        population.thin(through)
-        assert (distances(population), population.bar) == (kept, kept[-1])
+@pytest.mark.parametrize(("room", "through", "last"), [(90, 0.5, 92), (90, 1, 90), (50, 0.5, 50)])
+def test_an_unusual_plan_outlives_a_shorter_one_early_in_a_long_search(room, through, last):
+    population = niches(room, *(member(distance, [0]) for distance in range(1, room + 1)))
+    population.admit(member(room + 2, [5]))
+    population.thin(through)
+    assert (distances(population), population.bar) == ([*range(1, room), last], last)
 
 
 def test_incomplete_founders_are_dropped_and_keep_no_others_out():

@@ -17,6 +17,7 @@ from hvrp.solvers.sisr.population import Member, Population
 
 CROWDING = 22.0  # in units of the scale, at first, if all members are better and alike
 CROWDING_UNTIL = 0.95  # the share of the search over which it falls to nothing
+CROWDING_SIZES = 50, 90  # of the population, over which it sets in; a short search loses by it
 SUITORS = 3
 
 
@@ -31,6 +32,7 @@ class Niches(Population):
                 self.admit(member)
         self._groups = np.flatnonzero(annealer.data.need["casualties"])
         self._deliveries = annealer.data.need["partner"][self._groups]
+        self.crowding = float(np.interp(self.room, CROWDING_SIZES, (0, CROWDING)))
         self.thin(0.0)
 
     def likeness(self) -> Array:
@@ -44,7 +46,7 @@ class Niches(Population):
 
     def thin(self, through: float) -> None:
         """Call it after admissions, with the share of the search that is over. The best stays."""
-        likeness, weight = self.likeness(), CROWDING * max(1 - through / CROWDING_UNTIL, 0)
+        likeness, weight = self.likeness(), self.crowding * max(1 - through / CROWDING_UNTIL, 0)
         crowding = weight * self.scale * np.tril(likeness, -1).sum(axis=1) / self.room
         distances = np.array([member.distance for member in self.members])
         fittest = (distances + crowding).argsort(kind="stable")[: self.room]
