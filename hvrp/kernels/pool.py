@@ -15,6 +15,7 @@ from hvrp.model.problem import Array
 
 ENTRY = record(key="u8", length="f8", seen_in="f8", at="i4", size="i4", kind="i8")
 NEEDS_PER_ENTRY = 16  # on average, at most
+USABLE = 0.5  # the share of the table that may be used, so that a search in it stays short
 FULL = 0.95
 
 
@@ -36,7 +37,11 @@ def new_pool(needs: int, entries: int) -> Pool:
 
 def is_full(pool: Pool) -> bool:
     """Whether it has hardly any room for new routes."""
-    return bool(max(2 * pool.used[0] / len(pool.entry), pool.used[1] / len(pool.needs)) > FULL)
+    return bool((pool.used > FULL * np.array([USABLE * len(pool.entry), len(pool.needs)])).any())
+
+
+def empty(pool: Pool) -> None:
+    pool.entry["size"] = pool.used[:] = 0
 
 
 @inner
@@ -55,7 +60,7 @@ def remember(data: Data, state: State, pool: Pool, route_number: int) -> None:
         slot = (slot + 1) % len(pool.entry)
     entry = pool.entry[slot]
     if not entry.size:
-        if 2 * pool.used[0] >= len(pool.entry) or pool.used[1] + size > len(pool.needs):
+        if pool.used[0] >= USABLE * len(pool.entry) or pool.used[1] + size > len(pool.needs):
             return
         entry.key, entry.at, entry.size, entry.kind = key, pool.used[1], size, route.kind
         entry.length = entry.seen_in = np.inf

@@ -16,15 +16,15 @@ from hvrp.kernels.chromosome import decode
 from hvrp.kernels.crossing import Crossing, cross, list_changed
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.layout import Span
-from hvrp.kernels.pool import is_full
+from hvrp.kernels.pool import empty, is_full
 from hvrp.model.problem import TOLERANCE, Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
 from hvrp.solvers.sisr.breeding import FOUNDING, Breeder, breed
 from hvrp.solvers.sisr.niches import Niches
-from hvrp.solvers.sisr.partition import Column
+from hvrp.solvers.sisr.partition import Column, harvest
 from hvrp.solvers.sisr.population import Member, member_of, offer
 from hvrp.solvers.sisr.reassembly import Reassembler
-from hvrp.solvers.sisr.recombining import Recombiner
+from hvrp.solvers.sisr.recombining import COLUMNS
 
 MEMBERS = 2.5  # for each founder that `breeding` would have
 APART, NEARING = 0.5, 0.7  # as in `breeding`; it falls with this power of the budget's share
@@ -104,24 +104,36 @@ class Nursery:
             self.children += self.reassembler.shortened(population.members[:REASSEMBLED])
 
 
+def _empty_pools(annealer: Annealer, pooled: dict[int, Column] | None) -> None:
+    for pool in annealer.pools:
+        if pooled is None:
+            empty(pool)
+        else:
+            harvest(pool, pooled, COLUMNS)
+
+
 def _in_broods(
-    population: Niches, collector: Recombiner, reassembling: bool, begin: float, end: float
+    annealer: Annealer,
+    population: Niches,
+    shares: tuple[float, float],
+    reassembling: bool,
+    pooled: dict[int, Column] | None,
 ) -> None:
     """Children join in thread order, after each brood, so that a seed stays reproducible."""
-    annealer, budget = collector.annealer, collector.annealer.budget
+    budget, end = annealer.budget, shares[1]
     nurseries = [Nursery(annealer, population.members[0], k) for k in range(budget.threads)]
     last = round(end * budget.iterations) if budget.iterations else sys.maxsize
     apart, through = APART * population.mean_gap(), 0.0
     while budget.done < last and not budget.is_over(end):
         left, due = last - budget.done, reassembling and through >= REASSEMBLING_FROM
         budget.in_parallel([partial(n.brood, population, left, due) for n in nurseries])
-        through = float(np.interp(budget.count(nurseries[0].done), (begin, end), (0, 1)))
+        through = float(np.interp(budget.count(nurseries[0].done), shares, (0, 1)))
         for child in (child for nursery in nurseries for child in nursery.children):
             population.admit(child, apart * (1 - through**NEARING))
         population.thin(through)
         offer(annealer, population.members[0])
         if any(map(is_full, annealer.pools)):
-            collector.collect()
+            _empty_pools(annealer, pooled)
 
 
 def raise_broods(
@@ -139,9 +151,7 @@ def raise_broods(
     if any(breeder.population.members[-1].missing):  # a tight fleet, which needs longer runs
         return breed(annealer, initial, founders, end, False, pooled, trial)
     breeder.found(initial, members - 1, trial, begin)
-    population, collector = Niches(breeder.population, annealer), Recombiner(annealer, False)
-    _in_broods(population, collector, reassembling, begin, end)
-    if pooled is not None:
-        collector.collect()
-        pooled |= collector.columns
+    population = Niches(breeder.population, annealer)
+    _in_broods(annealer, population, (begin, end), reassembling, pooled)
+    _empty_pools(annealer, pooled)
     return population.members[0].genes

@@ -9,7 +9,7 @@ import numpy as np
 
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import RESCUE, TRANSPORT
-from hvrp.kernels.pool import Pool
+from hvrp.kernels.pool import Pool, empty
 from hvrp.model.problem import Array
 
 CANDIDATES = 600  # the routes of least reduced cost, among which the integer search chooses
@@ -47,7 +47,7 @@ def harvest(pool: Pool, columns: dict[int, Column], most: int) -> None:
         columns[key] = (new if length < old.length else old)._replace(
             seen_in=min(seen_in, old.seen_in)
         )
-    pool.entry["size"] = pool.used[:] = 0
+    empty(pool)
     for key in sorted(columns, key=lambda key: columns[key].seen_in)[most:]:
         del columns[key]
 

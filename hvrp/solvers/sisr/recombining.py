@@ -26,13 +26,10 @@ class Recombiner:
         partitions = range(PARTITIONS if self.annealer.pooled_below else 0)
         return {int(children * (k + 0.5) / PARTITIONS) for k in partitions}
 
-    def collect(self) -> None:
-        for pool in self.annealer.pools:
-            harvest(pool, self.columns, COLUMNS)
-
     def shorter_than(self, best: Member) -> Array | None:
         encoding, budget = self.annealer.encoding, self.annealer.budget
-        self.collect()
+        for pool in self.annealer.pools:
+            harvest(pool, self.columns, COLUMNS)
         if not self.partitioning or any(best.missing):
             return None
         seconds = PARTITION_SHARE * budget.seconds if budget.seconds else np.inf
