@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvrp.encoding.encoding import Encoding
+from hvrp.encoding.encoding import Encoding, Flights
 from hvrp.encoding.neighbours import by_place, neighbours
 from hvrp.kernels.annealing import Annealing, anneal
 from hvrp.kernels.chains import new_chains
@@ -135,6 +135,13 @@ class Annealer:
             lists[-1][needs] = needs[nearest]
         part.adjacent, part.data = lists[0], data._replace(near=lists[1])
         return part
+
+    def routes_around(self, flights: Flights, random: np.random.Generator) -> list[int]:
+        """The routes that serve a random need and its neighbours, the nearest first."""
+        route_of = {need: route for route, needs in flights.items() for need in needs}
+        seed = int(random.integers(self.encoding.needs))
+        near = [seed, *self.adjacent[seed].tolist()]
+        return list(dict.fromkeys(route_of[need] for need in near if need in route_of))
 
     def call(self, kernel: Any, *args: Any) -> Any:
         """Finding the arguments' types anew for each call would slow short runs by a tenth."""

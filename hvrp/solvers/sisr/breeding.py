@@ -47,12 +47,8 @@ class Breeder:
         """One parent's routes around a random need, and what is left of another parent."""
         encoding = self.encoding
         base, donor = (encoding.flights(m.genes)[0] for m in self.population.pair(self.random))
-        route_of = {need: route for route, needs in donor.items() for need in needs}
-        seed = int(self.random.integers(encoding.needs))
-        around = dict.fromkeys(
-            route_of[n] for n in [seed, *self.annealer.adjacent[seed].tolist()] if n in route_of
-        )
-        taken = list(around)[: 1 + self.random.integers(max(1, int(GIVEN * len(donor))))]
+        around = self.annealer.routes_around(donor, self.random)
+        taken = around[: 1 + self.random.integers(max(1, int(GIVEN * len(donor))))]
         given = {route: needs for route, needs in donor.items() if route in taken}
         moved = {need for needs in given.values() for need in needs}
         partner = encoding.data.need["partner"].tolist()

@@ -29,10 +29,8 @@ class Reassembler:
         self.tried = {hash(frozenset())}
 
     def _near_routes(self, flights: Flights) -> Flights:
-        """... around a random need."""
-        route_of = {need: route for route, needs in flights.items() for need in needs}
-        seed, taken, room = int(self.random.integers(len(route_of))), Flights(), BITS
-        for route in dict.fromkeys(route_of[n] for n in [seed, *self.annealer.adjacent[seed]]):
+        taken, room = Flights(), BITS
+        for route in self.annealer.routes_around(flights, self.random):
             fits = len(taken) < ROUTES and len(flights[route]) <= room
             if fits and self.random.random() >= PASSED_OVER:
                 taken[route], room = flights[route], room - len(flights[route])
