@@ -7,7 +7,7 @@ routes than `breeding` does, and to give up early on most.
 from __future__ import annotations
 
 import sys
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -58,8 +58,11 @@ class Nursery:
         self.most = GIVEN * len(encoding.flights(plan.genes)[0])
         # Views, since reading a field by its name takes as long as an iteration.
         self._distance, self._record = self.state.tally["distance"], self.best.score["distance"]
-        self.reassembler = Reassembler(annealer, thread, self.random)
-        self.children, self.done = list[Member](), 0
+        self.thread, self.children, self.done = thread, list[Member](), 0
+
+    @cached_property
+    def reassembler(self) -> Reassembler:
+        return Reassembler(self.annealer, self.thread, self.random)
 
     def crossed(self, base: Member, donor: Member) -> Array:
         """Make `state` their child, and return the stops to anneal."""

@@ -13,6 +13,7 @@ from hvrp.encoding.encoding import Flights
 from hvrp.kernels.covering import BITS, chosen, cover, list_routes, new_covering
 from hvrp.kernels.layout import NONE
 from hvrp.solvers.sisr.annealer import Annealer
+from hvrp.solvers.sisr.partition import column_of
 from hvrp.solvers.sisr.population import Member, member_in
 
 ROUTES = 5
@@ -54,14 +55,14 @@ class Reassembler:
         return chosen(covering, len(needs))
 
     def _replaced(self, flights: Flights, old: Flights) -> list[Member]:
-        encoding, pool = self.annealer.encoding, self.pool
-        entries = self.entries_for(list(old.values()))
+        new = [column_of(self.pool, entry) for entry in self.entries_for(list(old.values()))]
+        if not new:
+            return []
+        encoding = self.annealer.encoding
         routes = [(route, needs) for route, needs in flights.items() if route not in old]
-        for entry in map(pool.entry.__getitem__, entries):
-            needs = pool.needs[entry.at : entry.at + entry.size].tolist()
-            routes.append((encoding.routes_of_kind(entry.kind)[0], needs))
+        routes += [(encoding.routes_of_kind(one.kind)[0], one.needs.tolist()) for one in new]
         flights = encoding.renumbered(routes)
-        if not entries or len(flights) < len(routes):  # ... or the fleet is too small
+        if len(flights) < len(routes):  # the fleet is too small
             return []
         state = self.annealer.mended(encoding.genes(flights, []), self.thread)
         return [member_in(self.annealer, state)]
