@@ -61,7 +61,7 @@ def test_plans_are_alike_by_the_share_of_sites_that_both_rescue_from():
 @pytest.mark.parametrize(("room", "through", "last"), [(90, 0.5, 92), (90, 1, 90), (50, 0.5, 50)])
 def test_an_unusual_plan_outlives_a_shorter_one_early_in_a_long_search(room, through, last):
     population = niches(room, *(member(distance, [0]) for distance in range(1, room + 1)))
-    population.admit(member(room + 2, [5]))
+    population.add(member(room + 2, [5]))
     population.thin(through)
     assert (distances(population), population.bar) == ([*range(1, room), last], last)
 
@@ -70,7 +70,7 @@ def test_incomplete_founders_are_dropped_and_keep_no_others_out():
     population = niches(3, member(10, [1], missing=1), member(9, [2]))
     assert distances(population) == [9]
     assert population.bar == 9 + ANNEALER.scale
-    population.admit(member(10, [1]))
+    population.add(member(10, [1]))
     assert distances(population) == [9, 10]
 
 

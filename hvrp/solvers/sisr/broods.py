@@ -101,7 +101,7 @@ class Nursery:
     def brood(self, population: Niches, left: int, reassembling: bool) -> None:
         """Make the next `children`, in no more iterations than are `left`."""
         self.children, self.done, bar = [], 0, population.bar
-        while self.done < min(max(BROOD, PER_MEMBER * population.room), left):
+        while self.done < min(max(BROOD, PER_MEMBER * population.size), left):
             self._raise(*population.pair(self.random), bar, left)
         if reassembling:
             self.children += self.reassembler.shortened(population.members[:REASSEMBLED])
@@ -132,7 +132,7 @@ def _in_broods(
         budget.in_parallel([partial(n.brood, population, left, due) for n in nurseries])
         through = float(np.interp(budget.count(nurseries[0].done), shares, (0, 1)))
         for child in (child for nursery in nurseries for child in nursery.children):
-            population.admit(child, apart * (1 - through**NEARING))
+            population.add(child, apart * (1 - through**NEARING))
         population.thin(through)
         offer(annealer, population.members[0])
         if any(map(is_full, annealer.pools)):

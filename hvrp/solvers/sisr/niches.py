@@ -7,8 +7,6 @@ counts as longer for each better one that rescues from the same sites.
 
 from __future__ import annotations
 
-import sys
-
 import numpy as np
 
 from hvrp.model.problem import Array
@@ -22,17 +20,17 @@ SUITORS = 3
 
 
 class Niches(Population):
-    """Plans that serve all. It admits any number, until `thin` cuts them down to `room`."""
+    """Plans that serve all. `add` any number, and then `thin` them down to `size`."""
 
     def __init__(self, founders: Population, annealer: Annealer) -> None:
-        super().__init__(sys.maxsize)
-        self.room, self.scale = founders.size, annealer.scale
+        super().__init__(founders.size)
+        self.scale = annealer.scale
         for member in founders.members:
             if not any(member.missing):
-                self.admit(member)
+                self.add(member)
         self._groups = np.flatnonzero(annealer.data.need["casualties"])
         self._deliveries = annealer.data.need["partner"][self._groups]
-        self.crowding = float(np.interp(self.room, CROWDING_SIZES, (0, CROWDING)))
+        self.crowding = float(np.interp(self.size, CROWDING_SIZES, (0, CROWDING)))
         self.thin(0.0)
 
     def likeness(self) -> Array:
@@ -45,11 +43,11 @@ class Niches(Population):
         return np.where(either, shared / np.maximum(either, 1), 1.0)
 
     def thin(self, through: float) -> None:
-        """Call it after admissions, with the share of the search that is over. The best stays."""
+        """Call it with the share of the search that is over. The best stays."""
         likeness, weight = self.likeness(), self.crowding * max(1 - through / CROWDING_UNTIL, 0)
-        crowding = weight * self.scale * np.tril(likeness, -1).sum(axis=1) / self.room
+        crowding = weight * self.scale * np.tril(likeness, -1).sum(axis=1) / self.size
         distances = np.array([member.distance for member in self.members])
-        fittest = (distances + crowding).argsort(kind="stable")[: self.room]
+        fittest = (distances + crowding).argsort(kind="stable")[: self.size]
         self._parents = [self.members[place] for place in fittest]
         self._likeness = likeness[np.ix_(fittest, fittest)]
         kept = np.sort(fittest)
@@ -58,7 +56,7 @@ class Niches(Population):
     @property
     def bar(self) -> float:
         """The distance that a child must beat."""
-        return self.members[-1].distance + self.scale * (len(self.members) < self.room)
+        return self.members[-1].distance + self.scale * (len(self.members) < self.size)
 
     def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
         """The fitter of two members, and of a few others the one most like it."""

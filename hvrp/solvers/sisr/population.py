@@ -64,15 +64,19 @@ class Population:
         pairs = len(self.members) * (len(self.members) - 1)
         return sum(int(self._gaps(member).sum()) for member in self.members) / max(pairs, 1)
 
-    def admit(self, new: Member, apart: float = 0.0) -> None:
+    def add(self, new: Member, apart: float = 0.0) -> None:
         """A plan must beat all members within `apart` of it, and then replaces them."""
         close = (self._gaps(new) <= apart).nonzero()[0].tolist()
         if not close or new.rank < self.members[close[0]].rank:
             for place in reversed(close):
                 del self.members[place]
             insort(self.members, new, key=lambda member: member.rank)
-            del self.members[self.size :]
             self._successors = np.array([member.successor for member in self.members])
+
+    def admit(self, new: Member, apart: float = 0.0) -> None:
+        """`add` it, and drop the worst member if there are now too many."""
+        self.add(new, apart)
+        self.members, self._successors = self.members[: self.size], self._successors[: self.size]
 
     def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
         """The better of two members, and any other."""
