@@ -47,10 +47,11 @@ def solve(
     if algorithm in EXACT:
         module.refuse_early(instance, settings)
     has_descent = getattr(settings, "neighbours", 0) > 0 and algorithm.startswith("iga")
+    large = algorithm in ("sisr", "bcp") and instance.sites >= module_of("sisr").LARGE
     _compile(
         "sisr" if algorithm == "milp" else "iga-descent" if has_descent else algorithm,
         bool(steps),
-        algorithm in ("sisr", "bcp") and instance.sites >= module_of("sisr").LARGE,
+        borrowing=large and not instance.casualties.any(),
     )
     extras = {name: value for name, value in (("initial", initial), ("steps", steps)) if value}
 
@@ -69,7 +70,7 @@ def solve(
 
 
 @functools.cache
-def _compile(algorithm: str, with_operators: bool, large: bool) -> None:
+def _compile(algorithm: str, with_operators: bool, borrowing: bool) -> None:
     def toy_search() -> None:
         extras = {"steps": warm_operators(_TOY, algorithm)} if with_operators else {}
         settings = parameters_of(algorithm, {})
@@ -77,7 +78,7 @@ def _compile(algorithm: str, with_operators: bool, large: bool) -> None:
             module_of(algorithm).rehearse(Encoding(_TOY))
         elif algorithm == "sisr":
             importlib.import_module("hvrp.solvers.sisr.rehearsal").rehearse(Encoding(_TOY))
-        if large:
+        if borrowing:
             importlib.import_module("hvrp.solvers.sisr.rehearsal").compile_borrowing()
         module_of(algorithm).search(Encoding(_TOY), Budget(None, 1), settings, **extras)
 

@@ -153,6 +153,8 @@ import hvrp
 from hvrp.kernels.borrowing import borrow
 from tests.makers import timed_instance
 
+hvrp.solve(timed_instance(casualties=[0] + [1] * 450, transport_seats=9), iterations=110_000)
+print(len(borrow.compiled.signatures))
 hvrp.solve(timed_instance(), iterations=1)
 print(len(borrow.compiled.signatures))
 hvrp.solve(timed_instance(), iterations=110_000)
@@ -160,8 +162,8 @@ print(len(borrow.compiled.signatures))
 """
 
 
-def test_a_large_instance_compiles_all_before_its_clock_starts():
-    assert python(LARGE_FIRST_USE) == "1\n1\n"
+def test_a_large_instance_compiles_just_what_it_may_need_before_its_clock_starts():
+    assert python(LARGE_FIRST_USE) == "0\n1\n1\n"
 
 
 OWN_NUMBA_CODE = """
