@@ -65,10 +65,13 @@ class Breeder:
             flights, (need for need in range(encoding.needs) if need not in placed)
         )
 
-    def found(self, initial: Array | None, founders: int, begin: float, end: float) -> None:
+    def found(
+        self, initial: Array | None, founders: int, begin: float, end: float, heat: float = 1.0
+    ) -> None:
+        """`heat` multiplies the temperature at which a run from scratch starts."""
         settings, blank = self.annealer.parameters, self.encoding.new_best().genes
         for turn, (since, until) in enumerate(pairwise(np.linspace(begin, end, founders + 1))):
-            start, hot = blank, settings.start_temperature
+            start, hot = blank, heat * settings.start_temperature
             if turn == 0 and initial is not None:
                 start, hot = initial, settings.warm_temperature
             if turn == 0 or not self.budget.is_over(until):

@@ -29,9 +29,11 @@ from hvrp.solvers.sisr.recombining import COLUMNS
 MEMBERS = 2.5  # for each founder that `breeding` would have
 APART, NEARING = 0.5, 0.7  # as in `breeding`; it falls with this power of the budget's share
 GIVEN = 0.5  # the greatest share of its routes that a parent gives
-PER_STOP, PER_CHILD = 6, 10  # iterations: for each changed stop, and besides
+PER_STOP, PER_CHILD = 4, 10  # iterations: for each changed stop, and besides
 AGAIN = 1.5  # times as many more, if the child beats both parents
-RUIN, COLD = 1.4, 0.5  # these multiply `removed` and `end_temperature` of `Parameters`
+RUIN, STRINGS = 1.4, 0.75  # these multiply `removed` and `longest_string` of `Parameters`
+WARM, COLD = 1.5, 0.5  # ... and these `warm_temperature` and `end_temperature`
+FOUNDERS_HEAT = 0.5  # ... and this `start_temperature`
 RESERVE = 0.5  # see `Recreation`
 # At these shares of its run, a child must be this near the bar, in units of the scale.
 LOOKS = ((0.15, 6.0), (0.4, 3.0), (1.0, 0.0))
@@ -49,10 +51,10 @@ class Nursery:
         self.annealer, self.rng, self.best = annealer, annealer.rngs[thread], encoding.new_best()
         self.random = np.random.default_rng([annealer.budget.seed, thread])
         self.state, donor = (annealer.mended(plan.genes, thread) for _ in range(2))
-        hot, cold = settings.warm_temperature, COLD * settings.end_temperature
+        hot, cold = WARM * settings.warm_temperature, COLD * settings.end_temperature
         stage = Stage(0.0, 1.0, hot, cold, reserve=RESERVE)
         self.run = annealer.settings(self.state, plan.genes, stage, thread)
-        self.parameters, routes = scaled(settings, RUIN, 1.0), len(donor.route)
+        self.parameters, routes = scaled(settings, RUIN, STRINGS), len(donor.route)
         scratch = np.zeros(routes, bool), np.zeros(routes), np.zeros(encoding.needs, np.int32)
         self.crossing = Crossing(donor, self.run.twin, annealer.adjacent, *scratch)
         self.most = GIVEN * len(encoding.flights(plan.genes)[0])
@@ -153,7 +155,7 @@ def raise_broods(
     breeder.found(None, 1, 0.0, trial)
     if any(breeder.population.members[-1].missing):  # a tight fleet, which needs longer runs
         return breed(annealer, initial, founders, end, False, pooled, trial)
-    breeder.found(initial, members - 1, trial, begin)
+    breeder.found(initial, members - 1, trial, begin, FOUNDERS_HEAT)
     population = Niches(breeder.population, annealer)
     _in_broods(annealer, population, (begin, end), reassembling, pooled)
     _empty_pools(annealer, pooled)
