@@ -23,12 +23,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--open", action="store_true", help="leave out the proven instances")
+    only = parser.add_mutually_exclusive_group()
+    only.add_argument("--open", action="store_true", help="leave out the proven instances")
+    only.add_argument("--proven", action="store_true", help="leave out all the others")
     parser.add_argument("--warm", action="store_true", help="start from the best known plan")
     parser.add_argument("--record", action="store_true", help="keep the plans that are shorter")
     options = parser.parse_args()
     known = best_known.certified()
-    known = known[~known.optimal] if options.open else known
+    known = known[known.optimal == options.proven] if options.open or options.proven else known
     run = partial(solve, seconds=options.seconds, seed=options.seed, warm=options.warm)
     distances = {}
     with ProcessPoolExecutor() as pool:
