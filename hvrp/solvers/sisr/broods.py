@@ -31,7 +31,7 @@ APART, NEARING = 0.5, 0.7  # as in `breeding`; it falls with this power of the b
 GIVEN = 0.5  # the greatest share of its routes that a parent gives
 PER_STOP, PER_CHILD = 4, 10  # iterations: for each changed stop, and besides
 AGAIN = 1.5  # times as many more, if the child beats both parents
-RUIN, STRINGS = 1.4, 0.75  # these multiply `removed` and `longest_string` of `Parameters`
+RUIN, LONGEST = 1.4, 0.75  # these multiply `removed` and `longest_string` of `Parameters`
 WARM, COLD = 1.5, 0.5  # ... and these `warm_temperature` and `end_temperature`
 FOUNDERS_HEAT = 0.5  # ... and this `start_temperature`
 RESERVE = 0.5  # see `Recreation`
@@ -54,7 +54,7 @@ class Nursery:
         hot, cold = WARM * settings.warm_temperature, COLD * settings.end_temperature
         stage = Stage(0.0, 1.0, hot, cold, reserve=RESERVE)
         self.run = annealer.settings(self.state, plan.genes, stage, thread)
-        self.parameters, routes = scaled(settings, RUIN, STRINGS), len(donor.route)
+        self.parameters, routes = scaled(settings, RUIN, LONGEST), len(donor.route)
         scratch = np.zeros(routes, bool), np.zeros(routes), np.zeros(encoding.needs, np.int32)
         self.crossing = Crossing(donor, self.run.twin, annealer.adjacent, *scratch)
         self.most = GIVEN * len(encoding.flights(plan.genes)[0])
