@@ -16,15 +16,15 @@ from hvrp.kernels.chromosome import decode
 from hvrp.kernels.crossing import Crossing, cross, list_changed
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.layout import Span
-from hvrp.kernels.pool import empty, is_full
+from hvrp.kernels.pool import is_full
 from hvrp.model.problem import TOLERANCE, Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
 from hvrp.solvers.sisr.breeding import FOUNDING, Breeder, breed
 from hvrp.solvers.sisr.niches import Niches
-from hvrp.solvers.sisr.partition import Column, harvest
+from hvrp.solvers.sisr.partition import Column
 from hvrp.solvers.sisr.population import Member, member_of, offer
 from hvrp.solvers.sisr.reassembly import Reassembler
-from hvrp.solvers.sisr.recombining import COLUMNS
+from hvrp.solvers.sisr.recombining import empty_pools
 
 MEMBERS = 2.5  # for each founder that `breeding` would have
 APART, NEARING = 0.5, 0.7  # as in `breeding`; it falls with this power of the budget's share
@@ -109,14 +109,6 @@ class Nursery:
             self.children += self.reassembler.shortened(population.members[:REASSEMBLED])
 
 
-def _empty_pools(annealer: Annealer, pooled: dict[int, Column] | None) -> None:
-    for pool in annealer.pools:
-        if pooled is None:
-            empty(pool)
-        else:
-            harvest(pool, pooled, COLUMNS)
-
-
 def _in_broods(
     annealer: Annealer,
     population: Niches,
@@ -138,7 +130,7 @@ def _in_broods(
         population.thin(through)
         offer(annealer, population.members[0])
         if any(map(is_full, annealer.pools)):
-            _empty_pools(annealer, pooled)
+            empty_pools(annealer, pooled)
 
 
 def raise_broods(
@@ -158,5 +150,6 @@ def raise_broods(
     breeder.found(initial, members - 1, trial, begin, FOUNDERS_HEAT)
     population = Niches(breeder.population, annealer)
     _in_broods(annealer, population, (begin, end), reassembling, pooled)
-    _empty_pools(annealer, pooled)
+    if pooled is not None:
+        empty_pools(annealer, pooled)
     return population.members[0].genes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from hvrp.kernels.pool import empty
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.partition import Column, harvest, recombine
@@ -12,6 +13,15 @@ from hvrp.solvers.sisr.population import Member
 COLUMNS = 2500
 PARTITIONS = 4
 PARTITION_SHARE = 0.03  # of a time budget, each time
+
+
+def empty_pools(annealer: Annealer, columns: dict[int, Column] | None) -> None:
+    """`columns` receives the routes of the best plans."""
+    for pool in annealer.pools:
+        if columns is None:
+            empty(pool)
+        else:
+            harvest(pool, columns, COLUMNS)
 
 
 class Recombiner:
@@ -28,8 +38,7 @@ class Recombiner:
 
     def shorter_than(self, best: Member) -> Array | None:
         encoding, budget = self.annealer.encoding, self.annealer.budget
-        for pool in self.annealer.pools:
-            harvest(pool, self.columns, COLUMNS)
+        empty_pools(self.annealer, self.columns)
         if not self.partitioning or any(best.missing):
             return None
         seconds = PARTITION_SHARE * budget.seconds if budget.seconds else np.inf
