@@ -47,11 +47,10 @@ def solve(
     if algorithm in EXACT:
         module.refuse_early(instance, settings)
     has_descent = getattr(settings, "neighbours", 0) > 0 and algorithm.startswith("iga")
-    large = algorithm in ("sisr", "bcp") and instance.sites >= module_of("sisr").LARGE
     _compile(
         "sisr" if algorithm == "milp" else "iga-descent" if has_descent else algorithm,
         bool(steps),
-        borrowing=large and not instance.casualties.any(),
+        borrowing=algorithm in ("sisr", "bcp") and module_of("sisr").may_borrow(instance),
     )
     extras = {name: value for name, value in (("initial", initial), ("steps", steps)) if value}
 

@@ -106,14 +106,19 @@ def test_loans_keep_the_rules_and_lengthen_only_a_hot_plan(seed):
     [
         ({}, 5000, True),
         ({}, 4999, False),
-        ({"casualties": [0, 1] + [0] * 99, "rescue_vehicles": 1, "rescue_seats": 1}, 9999, False),
         ({"windows": None}, 5000, False),
         ({"windows": [(0, np.inf)] * 41 + [(200, 300)] * 60}, 5000, True),
         ({"windows": [(0, 3000)] * 42 + [(200, 300)] * 59}, 5000, False),
     ],
 )
-def test_borrowing_needs_time_windows_and_no_casualties(changes, iterations, suits):
+def test_borrowing_needs_time_and_windows(changes, iterations, suits):
     assert may_suit(Encoding(timed_instance(100, **changes)), iterations) is suits
+
+
+def test_only_large_instances_without_casualties_borrow():
+    rescue = {"casualties": [0, 1] + [0] * 399, "rescue_vehicles": 1, "rescue_seats": 1}
+    instances = timed_instance(400), timed_instance(399), timed_instance(400, **rescue)
+    assert [sisr.may_borrow(instance) for instance in instances] == [True, False, False]
 
 
 @pytest.mark.parametrize(

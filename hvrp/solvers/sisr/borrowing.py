@@ -44,7 +44,6 @@ def may_suit(encoding: Encoding, iterations: float) -> bool:
     needs, day = encoding.data.need[: encoding.needs], np.ptp(encoding.problem.windows[0])
     return bool(
         iterations >= BORROWING_FROM * encoding.needs**2
-        and not encoding.data.pickups
         and np.mean(needs["closes"] - needs["opens"] < day / 2) >= FEWEST_TIMED
     )
 

@@ -9,6 +9,7 @@ import math
 
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.strings import Parameters
+from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
 from hvrp.model.problem import Array
 from hvrp.solvers.budget import Budget
@@ -34,6 +35,11 @@ EPOCH = 120  # iterations per need between two cuts into regions
 STRETCH = 3  # a long cooling starts this much hotter, and ends this much colder
 
 
+def may_borrow(instance: Instance) -> bool:
+    """Whether a search may need the kernel for borrowing links, which is compiled apart."""
+    return instance.sites >= LARGE and not instance.casualties.any()
+
+
 def search(
     encoding: Encoding,
     budget: Budget,
@@ -55,7 +61,7 @@ def search(
     cold = parameters.end_temperature
     if needs >= LARGE and not many_runs and not ruin:  # a user's ruin sees whole plans
         begin = 0.0
-        if not initial and may_suit(encoding, iterations):
+        if not initial and may_borrow(encoding.problem) and may_suit(encoding, iterations):
             begin = search_by_borrowing(Annealer(encoding, budget, parameters).whole, iterations)
         if begin == 1:
             return
