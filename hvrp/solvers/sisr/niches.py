@@ -11,7 +11,7 @@ import numpy as np
 
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer
-from hvrp.solvers.sisr.population import Member, Population
+from hvrp.solvers.sisr.population import Member, Members
 
 CROWDING = 22.0  # in units of the scale, at first, if all members are better and alike
 CROWDING_UNTIL = 0.95  # the share of the search over which it falls to nothing
@@ -19,10 +19,10 @@ CROWDING_SIZES = 50, 90  # of the population, over which it sets in; a short sea
 SUITORS = 3
 
 
-class Niches(Population):
+class Niches(Members):
     """Plans that serve all. `add` any number, and then `thin` them down to `size`."""
 
-    def __init__(self, founders: Population, annealer: Annealer) -> None:
+    def __init__(self, founders: Members, annealer: Annealer) -> None:
         super().__init__(founders.size)
         self.scale = annealer.scale
         for member in founders.members:

@@ -50,7 +50,7 @@ def offer(annealer: Annealer, plan: Member) -> None:
     budget.offer((*plan.rank, 0), budget.done, partial(annealer.encoding.plan, plan.genes))
 
 
-class Population:
+class Members:
     """`members` has the best first. Two plans are as far apart as needs have other successors."""
 
     def __init__(self, size: int) -> None:
@@ -72,6 +72,10 @@ class Population:
                 del self.members[place]
             insort(self.members, new, key=lambda member: member.rank)
             self._successors = np.array([member.successor for member in self.members])
+
+
+class Population(Members):
+    """Members of which the worst leave."""
 
     def admit(self, new: Member, apart: float = 0.0) -> None:
         """`add` it, and drop the worst member if there are now too many."""
