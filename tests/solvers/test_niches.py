@@ -7,11 +7,12 @@ import pytest
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
+from hvrp.kernels.layout import NONE
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.niches import Niches
-from hvrp.solvers.sisr.population import LAST, Member, Population
+from hvrp.solvers.sisr.population import Member, Population
 
 SITES = 12  # whose groups take more than one byte
 ENCODING = Encoding(
@@ -30,7 +31,7 @@ ANNEALER = Annealer(ENCODING, Budget(None, 1), sisr.Parameters())
 
 def member(distance, rescued, missing=0):
     """Site k has the needs 2k and 2k + 1. The distance also makes the plan differ from others."""
-    successor = np.full(ENCODING.needs, LAST)
+    successor = np.full(ENCODING.needs, NONE)
     for site in set(range(SITES)) - set(rescued):
         successor[2 * site] = 2 * site + 1
     successor[-1] = distance

@@ -1,7 +1,8 @@
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.solvers.sisr.population import LAST, Member, Population, member_of
+from hvrp.kernels.layout import NONE
+from hvrp.solvers.sisr.population import Member, Population, member_of
 from tests.makers import line_instance
 
 
@@ -17,7 +18,7 @@ def test_successors_end_with_the_route():
     encoding = Encoding(line_instance())
     best = encoding.new_best()
     best.genes[:] = encoding.genes({1: [2, 0], 2: [1]}, range(3, encoding.needs))
-    assert member_of(best, encoding.needs).successor[:3].tolist() == [LAST, LAST, 0]
+    assert member_of(best, encoding.needs).successor[:3].tolist() == [NONE, NONE, 0]
 
 
 def test_what_a_longer_record_left_behind_gives_no_successor():
@@ -25,7 +26,7 @@ def test_what_a_longer_record_left_behind_gives_no_successor():
     best = encoding.new_best()
     best.genes[:] = encoding.genes({1: [2, 0, 1]}, [])
     best.genes[-2:] = 0, 2
-    assert member_of(best, encoding.needs).successor[:3].tolist() == [1, LAST, 0]
+    assert member_of(best, encoding.needs).successor[:3].tolist() == [1, NONE, 0]
 
 
 def test_a_plan_replaces_the_worse_ones_near_it_and_yields_to_a_better_one():

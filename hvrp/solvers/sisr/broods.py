@@ -22,7 +22,7 @@ from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
 from hvrp.solvers.sisr.breeding import FOUNDING, Breeder, breed
 from hvrp.solvers.sisr.niches import Niches
 from hvrp.solvers.sisr.partition import Column
-from hvrp.solvers.sisr.population import Member, member_of, offer
+from hvrp.solvers.sisr.population import Member, new_member, offer
 from hvrp.solvers.sisr.reassembly import Reassembler
 from hvrp.solvers.sisr.recombining import empty_pools
 
@@ -98,7 +98,8 @@ class Nursery:
         if distance < min(base.distance, donor.distance):
             call(decode, data, self.state, best.genes)
             self._anneal(run, int(AGAIN * steps), np.inf, left)
-        self.children.append(member_of(best._replace(genes=best.genes.copy()), data.needs))
+            distance = float(self._record[0])
+        self.children.append(new_member(base.missing, distance, best.genes.copy(), data.needs))
 
     def brood(self, population: Niches, left: int, reassembling: bool) -> None:
         """Make the next `children`, in no more iterations than are `left`."""

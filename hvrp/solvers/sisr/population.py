@@ -6,17 +6,16 @@ all lie in one, and a narrow valley that is deeper would never be followed to it
 
 from __future__ import annotations
 
-from bisect import insort
+from bisect import bisect
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from hvrp.kernels.layout import NONE, WAITING, Best, State
+from hvrp.kernels.chromosome import list_successors
+from hvrp.kernels.layout import Best, State
 from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer
-
-LAST = NONE  # the successor of a need that ends its route
 
 
 class Member(NamedTuple):
@@ -30,14 +29,15 @@ class Member(NamedTuple):
         return self.missing, self.distance
 
 
+def new_member(missing: tuple[int, ...], distance: float, genes: Array, needs: int) -> Member:
+    successor = np.empty(needs, np.int32)
+    list_successors(genes, successor)
+    return Member(missing, round(distance, 6), genes, successor)
+
+
 def member_of(best: Best, needs: int) -> Member:
-    genes, successor = best.genes, np.full(needs, LAST, np.int32)
-    is_need = (genes >= 0) & (genes < needs)
-    is_need[np.argmax(genes == WAITING) :] = False  # a longer record may have left genes behind
-    pairs = np.flatnonzero(is_need[:-1] & is_need[1:])
-    successor[genes[pairs]] = genes[pairs + 1]
-    distance = round(float(best.score["distance"][0]), 6)
-    return Member(tuple(best.missing.tolist()), distance, genes, successor)
+    distance = float(best.score["distance"][0])
+    return new_member(tuple(best.missing.tolist()), distance, best.genes, needs)
 
 
 def member_in(annealer: Annealer, state: State) -> Member:
@@ -66,12 +66,16 @@ class Members:
 
     def add(self, new: Member, apart: float = 0.0) -> None:
         """A plan must beat all members within `apart` of it, and then replaces them."""
-        close = (self._gaps(new) <= apart).nonzero()[0].tolist()
+        far = self._gaps(new) > apart
+        close = (~far).nonzero()[0].tolist()
         if not close or new.rank < self.members[close[0]].rank:
             for place in reversed(close):
                 del self.members[place]
-            insort(self.members, new, key=lambda member: member.rank)
-            self._successors = np.array([member.successor for member in self.members])
+            at = bisect(self.members, new.rank, key=lambda member: member.rank)
+            self.members.insert(at, new)
+            table = self._successors[far] if close else self._successors
+            table = table.reshape(-1, len(new.successor))  # the first member brings the width
+            self._successors = np.concatenate((table[:at], new.successor[None], table[at:]))
 
 
 class Population(Members):
