@@ -43,6 +43,7 @@ class Habits(NamedTuple):
 
 
 GREEDY = Habits(0.0, 0.0, True, np.inf)
+SEATS_FIRST_BELOW = 400  # needs; with more, looking at every route with a free seat can be slow
 
 
 @inner
@@ -52,10 +53,12 @@ def cheapest(
     """The stop behind which `need` adds least distance, and that distance; or NONE."""
     best = overlooked = (NONE, min(data.penalty, habits.ceiling - state.tally[0].distance))
     none = best
+    # Few routes have seats left, and `scan_all` passes the others by.
+    nearby = habits.long_leg > 0 and (boards == 0 or data.needs >= SEATS_FIRST_BELOW)
     for _ in range(2):
-        if habits.long_leg:
+        if nearby:
             best = scan_nearby(data, state, need, boards, overlooked[0], none, habits.long_leg)
-        if not habits.long_leg or (best[0] == NONE and habits.ceiling == np.inf):
+        if not nearby or (best[0] == NONE and habits.ceiling == np.inf):
             best = scan_all(data, state, need, boards, overlooked[0], none)
         # A blink only matters where it hits the cheapest position.
         if best[0] == NONE or habits.blink == 0 or uniform(rng) >= habits.blink:
