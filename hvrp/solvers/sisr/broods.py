@@ -20,6 +20,7 @@ from hvrp.kernels.pool import is_full
 from hvrp.model.problem import TOLERANCE, Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
 from hvrp.solvers.sisr.breeding import FOUNDING, Breeder, breed
+from hvrp.solvers.sisr.hard_first import with_hard_first
 from hvrp.solvers.sisr.niches import Niches
 from hvrp.solvers.sisr.partition import Column
 from hvrp.solvers.sisr.population import Member, new_member, offer
@@ -148,6 +149,7 @@ def raise_broods(
     breeder.found(None, 1, 0.0, trial)
     if any(breeder.population.members[-1].missing):  # a tight fleet, which needs longer runs
         return breed(annealer, initial, founders, end, False, pooled, trial)
+    annealer.orders = [with_hard_first(o, annealer.data, breeder.random) for o in annealer.orders]
     breeder.found(initial, members - 1, trial, begin, FOUNDERS_HEAT)
     population = Niches(breeder.population, annealer)
     _in_broods(annealer, population, (begin, end), reassembling, pooled)
