@@ -78,7 +78,8 @@ def test_incomplete_founders_are_dropped_and_keep_no_others_out():
 def test_a_plan_mostly_pairs_with_its_like_and_with_itself_only_if_alone():
     random, members = np.random.default_rng(0), [member(k, [k % 2]) for k in range(1, 5)]
     population = niches(4, *members)
-    pairs = Counter(tuple(one.distance for one in population.pair(random)) for _ in range(2000))
+    pairs = Counter(tuple(one.distance for one in population.pair(random)) for _ in range(50_000))
     assert set(pairs) == {(a, b) for a in range(1, 5) for b in range(1, 5) if a != b}
-    assert sum(count for (a, b), count in pairs.items() if a % 2 == b % 2) > 1200
+    assert sum(count for (a, b), count in pairs.items() if a % 2 == b % 2) > 30_000
+    assert sum(count for (a, _), count in pairs.items() if a == 1) > 35_000
     assert [one.distance for one in niches(4, members[0]).pair(random)] == [1, 1]

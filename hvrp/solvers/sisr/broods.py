@@ -19,7 +19,7 @@ from hvrp.kernels.layout import Span
 from hvrp.kernels.pool import is_full
 from hvrp.model.problem import TOLERANCE, Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
-from hvrp.solvers.sisr.breeding import FOUNDING, Breeder, breed
+from hvrp.solvers.sisr.breeding import Breeder, breed
 from hvrp.solvers.sisr.hard_first import with_hard_first
 from hvrp.solvers.sisr.niches import Niches
 from hvrp.solvers.sisr.partition import Column
@@ -28,16 +28,16 @@ from hvrp.solvers.sisr.reassembly import Reassembler
 from hvrp.solvers.sisr.recombining import empty_pools
 
 MEMBERS = 2.5  # for each founder that `breeding` would have
-APART, NEARING = 0.5, 0.7  # as in `breeding`; it falls with this power of the budget's share
+FOUNDING, APART = 0.15, 0.55  # as in `breeding`
 GIVEN = 0.5  # the greatest share of its routes that a parent gives
-PER_STOP, PER_CHILD = 4, 10  # iterations: for each changed stop, and besides
+PER_STOP, PER_CHILD = 5, 10  # iterations: for each changed stop, and besides
 AGAIN = 1.5  # times as many more, if the child beats both parents
-RUIN, LONGEST = 1.4, 0.75  # these multiply `removed` and `longest_string` of `Parameters`
+RUIN, LONGEST = 1.05, 0.75  # these multiply `removed` and `longest_string` of `Parameters`
 WARM, COLD = 1.5, 0.5  # ... and these `warm_temperature` and `end_temperature`
 FOUNDERS_HEAT = 0.5  # ... and this `start_temperature`
 RESERVE = 0.5  # see `Recreation`
 # At these shares of its run, a child must be this near the bar, in units of the scale.
-LOOKS = ((0.15, 6.0), (0.4, 3.0), (1.0, 0.0))
+LOOKS = ((0.3, 2.0), (1.0, 0.0))
 BROOD = 3000  # iterations of each thread, before its children join the population
 PER_MEMBER = 30  # ... if that is more, since joining takes longer in a large population
 REASSEMBLING_FROM = 0.75  # the share of the broods from which each ends with a reassembly
@@ -128,7 +128,7 @@ def _in_broods(
         budget.in_parallel([partial(n.brood, population, left, due) for n in nurseries])
         through = float(np.interp(budget.count(nurseries[0].done), shares, (0, 1)))
         for child in (child for nursery in nurseries for child in nursery.children):
-            population.add(child, apart * (1 - through**NEARING))
+            population.add(child, apart * (1 - through))
         population.thin(through)
         offer(annealer, population.members[0])
         if any(map(is_full, annealer.pools)):

@@ -13,10 +13,10 @@ from hvrp.model.problem import Array
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.population import Member, Members
 
-CROWDING = 22.0  # in units of the scale, at first, if all members are better and alike
-CROWDING_UNTIL = 0.95  # the share of the search over which it falls to nothing
+CROWDING = 70.0  # in units of the scale, at first, if all members are better and alike
+CROWDING_UNTIL = 0.8  # the share of the search over which it falls to nothing
 CROWDING_SIZES = 50, 90  # of the population, over which it sets in; a short search loses by it
-SUITORS = 3
+RIVALS, SUITORS = 5, 3  # members that are drawn, to choose the first parent and the second
 
 
 class Niches(Members):
@@ -59,8 +59,8 @@ class Niches(Members):
         return self.members[-1].distance + self.scale * (len(self.members) < self.size)
 
     def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
-        """The fitter of two members, and of a few others the one most like it."""
-        count, (one, other, *draws) = len(self._parents), random.random(2 + SUITORS).tolist()
-        first = int(min(one, other) * count)
-        suitors = [(first + 1 + int(draw * (count - 1))) % count for draw in draws]
+        """The fittest of a few members, and of a few others the one most like it."""
+        count, draws = len(self._parents), random.random(RIVALS + SUITORS).tolist()
+        first = int(min(draws[:RIVALS]) * count)
+        suitors = [(first + 1 + int(draw * (count - 1))) % count for draw in draws[RIVALS:]]
         return self._parents[first], self._parents[max(suitors, key=self._likeness[first].item)]

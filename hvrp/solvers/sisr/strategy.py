@@ -29,7 +29,7 @@ MOST_EPOCHS = 1000
 RECOMBINING_FROM = 400_000  # iterations
 POOL_ENTRIES, BROODS_POOL_ENTRIES = 2**16, 2**18
 FREEZE = 10  # the last run ends this much colder
-POLISH = 0.95  # the share of the budget at which the last run begins, on the best plan
+POLISH, BROODS_POLISH = 0.95, 0.99  # the budget's share at which a last run on the best plan begins
 LARGE = 400  # needs, from which one long cooling is done in regions
 EPOCH = 120  # iterations per need between two cuts into regions
 STRETCH = 3  # a long cooling starts this much hotter, and ends this much colder
@@ -75,14 +75,15 @@ def search(
     pooling = many_runs and (recombining or pooled is not None)
     entries = pooling * (BROODS_POOL_ENTRIES if broods and recombining else POOL_ENTRIES)
     annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), entries, ruin).whole
+    polish = BROODS_POLISH if broods else POLISH
     if many_runs:
         evolve = raise_broods if broods else breed
-        best = evolve(annealer, start if initial else None, founders, POLISH, recombining, pooled)
+        best = evolve(annealer, start if initial else None, founders, polish, recombining, pooled)
     else:
-        stage = Stage(0.0, POLISH, min(hot, parameters.start_temperature), cold)
+        stage = Stage(0.0, polish, min(hot, parameters.start_temperature), cold)
         best = _anneal(annealer, start, stage)
     if not budget.stop.is_set():
-        _anneal(annealer, best, Stage(POLISH, 1.0, cold, cold / FREEZE))
+        _anneal(annealer, best, Stage(polish, 1.0, cold, cold / FREEZE))
 
 
 def _anneal(annealer: Annealer, start: Array, stage: Stage) -> Array:
