@@ -14,7 +14,7 @@ EXACT = ("milp", "bcp")  # they return a lower bound, and refuse some instances 
 
 # Stored runs are reused while their method's revision stands. Raise it with any change that makes
 # a seed give another plan; tests/solvers/test_revisions.py fails until then.
-REVISIONS = {"sisr": 10, "iga": 1, "ts": 1, "aco": 1, "hga": 1, "sa": 1, "milp": 10, "bcp": 10}
+REVISIONS = {"sisr": 11, "iga": 1, "ts": 1, "aco": 1, "hga": 1, "sa": 1, "milp": 11, "bcp": 11}
 
 # Parameters that a revision gained later, each at the value under which it changes nothing.
 NEUTRAL: dict[str, dict[str, Any]] = {
