@@ -13,7 +13,7 @@ import numpy as np
 from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.jit import inline, kernel, wide
 from hvrp.kernels.layout import EPSILON, NONE
-from hvrp.kernels.pool import Pool
+from hvrp.kernels.pool import Pool, mark
 from hvrp.kernels.records import new_table, record
 from hvrp.model.problem import Array
 
@@ -42,9 +42,13 @@ def new_covering(needs: int) -> Covering:
 @kernel
 def list_routes(pool: Pool, covering: Covering) -> int:
     """Fill `listed`, and return the count."""
-    count = 0
+    count = wanted = 0
+    for need in range(len(covering.bit)):
+        wanted |= mark(need) if covering.bit[need] != NONE else 0
     for number in range(len(pool.entry)):
         entry = pool.entry[number]
+        if (entry.marks & ~wanted != 0) | (entry.size == 0):
+            continue
         served, excess, lowest = 0, entry.length, BITS
         for at in range(entry.at, entry.at + entry.size):
             need = pool.needs[at]

@@ -12,6 +12,7 @@ import hvrp
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels import covering
 from hvrp.kernels.layout import TRANSPORT
+from hvrp.kernels.pool import mark
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
 from hvrp.solvers.sisr import broods, strategy
@@ -37,7 +38,7 @@ def with_pool(instance, routes):
     pool, at = annealer.pools[0], 0
     for entry, needs in zip(pool.entry, routes, strict=False):
         entry.at, entry.size, entry.kind = at, len(needs), TRANSPORT
-        entry.length = length(encoding, needs)
+        entry.length, entry.marks = length(encoding, needs), sum(set(map(mark, needs)))
         pool.needs[at : at + len(needs)], at = needs, at + len(needs)
     return encoding, Reassembler(annealer, 0, np.random.default_rng(0))
 
@@ -85,6 +86,13 @@ def test_every_bit_of_the_word_is_used():
     needs = list(range(covering.BITS))
     _, reassembler = with_pool(deliveries([(1 + k, 0) for k in needs]), [needs[:9], needs[9:]])
     assert sorted(reassembler.entries_for([needs[::2], needs[1::2]])) == [0, 1]
+
+
+def test_a_need_that_shares_its_mark_is_not_taken_for_the_other():
+    twin = next(need for need in range(1, 70) if mark(need) == mark(0))
+    places = [(9, 0), (9, 1)] + [(8, 1)] * 68
+    _, reassembler = with_pool(deliveries(places), [[twin, 1], [0, 1]])
+    assert reassembler.entries_for([[0], [1]]) == [1]
 
 
 def test_more_routes_than_can_be_listed_are_left_out():

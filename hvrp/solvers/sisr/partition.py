@@ -37,7 +37,7 @@ class Column(NamedTuple):
 
 
 def column_of(pool: Pool, entry: int) -> Column:
-    _key, length, seen_in, at, size, kind = pool.entry.item(entry)
+    _key, length, seen_in, at, size, kind, _marks = pool.entry.item(entry)
     return Column(seen_in, length, kind, pool.needs[at : at + size].copy())
 
 
