@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import types
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from hvrp.kernels.cache import config, keep_on_disk
 from hvrp.kernels.compiler import HelperCompiler, KernelCompiler
@@ -19,6 +20,11 @@ INTERPRETED = bool(config.DISABLE_JIT)
 
 # A stored index as a signed word. In a kernel, `int` would leave it unsigned.
 wide = cast(Callable[[Any], int], np.int64)
+
+lowest_bit = cast(
+    Callable[[int], int],
+    (lambda word: int(word & -word).bit_length() - 1) if INTERPRETED else trailing_zeros,
+)
 
 # Without numba's runtime a kernel cannot allocate, and pays for no reference counts.
 _OPTIONS: dict[str, Any] = {

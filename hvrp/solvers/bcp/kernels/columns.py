@@ -5,10 +5,10 @@ A route is a row of numbers: its kind, its stops, and at least one 0.
 
 from __future__ import annotations
 
-from hvrp.kernels.jit import kernel, wide
+from hvrp.kernels.jit import kernel, lowest_bit, wide
 from hvrp.model.problem import Array
 from hvrp.solvers.bcp.kernels.labels import penalties
-from hvrp.solvers.bcp.kernels.layout import BACKWARD, BITS, Prices, lowest_bit
+from hvrp.solvers.bcp.kernels.layout import BACKWARD, BITS, Prices
 
 
 @kernel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from hvrp.kernels.jit import inline, inner, wide
+from hvrp.kernels.jit import inline, inner, lowest_bit, wide
 from hvrp.model.problem import Array
 from hvrp.solvers.bcp.kernels.layout import (
     BACKWARD,
@@ -14,7 +14,6 @@ from hvrp.solvers.bcp.kernels.layout import (
     Network,
     Prices,
     Store,
-    lowest_bit,
 )
 
 FIRST_ROOM = 8

@@ -7,13 +7,9 @@ Time is in whole ticks, and `time >> STEP` is the step of the day that it falls 
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple, cast
-
-from numba.cpython.unsafe.numbers import trailing_zeros
+from typing import NamedTuple
 
 from hvrp.kernels.by_reference import by_reference
-from hvrp.kernels.jit import INTERPRETED
 from hvrp.kernels.records import record
 from hvrp.model.problem import Array
 
@@ -23,11 +19,6 @@ STEP = 44
 WORDS, BITS = 4, 60  # of a set of subset-row cuts
 ROUGH, EXACT = 0, 1  # dominance compares only cost, time and seats, or everything
 BUSY, DONE, FULL = 0, 1, 2
-
-lowest_bit = cast(
-    Callable[[int], int],
-    (lambda word: int(word & -word).bit_length() - 1) if INTERPRETED else trailing_zeros,
-)
 
 LABEL = record(
     cost="f8",
