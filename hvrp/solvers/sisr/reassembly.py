@@ -13,12 +13,25 @@ from hvrp.encoding.encoding import Flights
 from hvrp.kernels.covering import BITS, chosen, cover, list_routes, new_covering
 from hvrp.kernels.layout import NONE
 from hvrp.solvers.sisr.annealer import Annealer
-from hvrp.solvers.sisr.partition import column_of
+from hvrp.solvers.sisr.partition import Column, column_of
 from hvrp.solvers.sisr.population import Member, member_in
 
 ROUTES = 5
 PASSED_OVER = 0.25  # the chance that a near route stays as it is
 DRAWS = 10  # for routes that have not been tried together
+
+
+def replaced(annealer: Annealer, thread: int, flights: Flights, new: list[Column]) -> list[Member]:
+    """The plan in which `new` routes serve the needs of some whole old ones, if it can be flown."""
+    if not new:
+        return []
+    encoding, served = annealer.encoding, {need for one in new for need in one.needs.tolist()}
+    routes = [(route, needs) for route, needs in flights.items() if served.isdisjoint(needs)]
+    routes += [(encoding.routes_of_kind(one.kind)[0], one.needs.tolist()) for one in new]
+    flights = encoding.renumbered(routes)
+    if len(flights) < len(routes):  # the fleet is too small
+        return []
+    return [member_in(annealer, annealer.mended(encoding.genes(flights, []), thread))]
 
 
 class Reassembler:
@@ -54,19 +67,6 @@ class Reassembler:
         call(cover, covering, listed["lowest"].searchsorted(np.arange(len(needs) + 1)))
         return chosen(covering, len(needs))
 
-    def _replaced(self, flights: Flights, old: Flights) -> list[Member]:
-        new = [column_of(self.pool, entry) for entry in self.entries_for(list(old.values()))]
-        if not new:
-            return []
-        encoding = self.annealer.encoding
-        routes = [(route, needs) for route, needs in flights.items() if route not in old]
-        routes += [(encoding.routes_of_kind(one.kind)[0], one.needs.tolist()) for one in new]
-        flights = encoding.renumbered(routes)
-        if len(flights) < len(routes):  # the fleet is too small
-            return []
-        state = self.annealer.mended(encoding.genes(flights, []), self.thread)
-        return [member_in(self.annealer, state)]
-
     def shortened(self, plans: list[Member]) -> list[Member]:
         """One try at one of these plans, which must serve all: the shorter plan, if any."""
         for _ in range(DRAWS):
@@ -76,5 +76,6 @@ class Reassembler:
             key = hash(frozenset(map(tuple, old.values())))
             if key not in self.tried:
                 self.tried.add(key)
-                return self._replaced(flights, old)
+                new = [column_of(self.pool, at) for at in self.entries_for(list(old.values()))]
+                return replaced(self.annealer, self.thread, flights, new)
         return []
