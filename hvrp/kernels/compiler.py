@@ -126,6 +126,9 @@ class HelperCompiler(_Hurried):
 class KernelCompiler(_Hurried):
     """Links in every helper once, and optimises the whole once."""
 
+    # Most kernels chase links. Higher levels and vector code only take longer to compile.
+    level, vectorising = 1, False
+
     def __init__(self, *args: Any, **keywords: Any) -> None:
         super().__init__(*args, **keywords)
         codegen, called = self.state.targetctx.codegen(), list[Any]()
@@ -144,8 +147,11 @@ class KernelCompiler(_Hurried):
                 # still bind other code's calls to that changed version, by name.
                 if function.linkage.name == "linkonce_odr":
                     function.linkage = "private"
-            # Kernels chase links. Higher levels and vector code only take longer to compile.
-            builder = codegen._pass_builder(opt=1, loop_vectorize=False)
+            builder = codegen._pass_builder(opt=self.level, loop_vectorize=self.vectorising)
             builder.getModulePassManager().run(module, builder)
 
         library.add_linking_library, library._optimize_final_module = add, optimise
+
+
+class VectorCompiler(KernelCompiler):
+    level, vectorising = 2, True

@@ -12,7 +12,7 @@ from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from hvrp.kernels.cache import config, keep_on_disk
-from hvrp.kernels.compiler import HelperCompiler, KernelCompiler
+from hvrp.kernels.compiler import HelperCompiler, KernelCompiler, VectorCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -65,10 +65,10 @@ class _Helper:
 class _Kernel(_Helper):
     """A helper that Python calls as machine code too."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], compiler: type = KernelCompiler) -> None:
         super().__init__(function)
         if not INTERPRETED:
-            self.compiled = numba.njit(**_OPTIONS, pipeline_class=KernelCompiler)(function)
+            self.compiled = numba.njit(**_OPTIONS, pipeline_class=compiler)(function)
             keep_on_disk(self.compiled, function)
 
     def __call__(self, *args: Any) -> Any:
@@ -88,6 +88,11 @@ def inline(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that Python may call. It is cached on disk and releases the GIL."""
     return cast(Function, _Kernel(function))
+
+
+def vectorised(function: Function) -> Function:
+    """Like `kernel`, for code that spends its time in plain loops along rows of numbers."""
+    return cast(Function, _Kernel(function, VectorCompiler))
 
 
 def specialised(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
