@@ -67,7 +67,7 @@ def test_a_plan_crossed_with_itself_stays_as_it_is_but_still_gets_shorter():
     assert routes_of(encoding, child) == routes_of(encoding, plan.genes)
     population = Population(1)
     population.admit(plan)
-    nursery.brood(Niches(population, nursery.annealer), 777, False)
+    nursery.brood(Niches(population, nursery.annealer), 777, 0.0, False)
     assert nursery.done == 777
     assert max(child.distance for child in nursery.children) < plan.distance
 

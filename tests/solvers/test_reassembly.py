@@ -9,44 +9,18 @@ import numpy as np
 import pytest
 
 import hvrp
-from hvrp.encoding.encoding import Encoding
 from hvrp.kernels import covering
 from hvrp.kernels.layout import TRANSPORT
 from hvrp.kernels.pool import mark
-from hvrp.solvers import sisr
-from hvrp.solvers.budget import Budget
-from hvrp.solvers.sisr import broods, strategy
-from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.population import member_in
 from hvrp.solvers.sisr.reassembly import Reassembler
 from tests.makers import ROOT, random_instance
+from tests.solvers.pools import deliveries, length, shortest, watch, with_pool
 
 
-def deliveries(places, **more):
-    supplies = [0] + [1] * len(places)
-    return hvrp.Instance(coordinates=[(0, 0), *places], supplies=supplies, capacity=100, **more)
-
-
-def length(encoding, needs):
-    way = [0, *encoding.data.need["site"][list(needs)], 0]
-    return sum(encoding.data.distance[leg] for leg in itertools.pairwise(way))
-
-
-def with_pool(instance, routes):
-    encoding = Encoding(instance)
-    annealer = Annealer(encoding, Budget(None, 1), sisr.Parameters(), len(routes) + 2).whole
-    pool, at = annealer.pools[0], 0
-    for entry, needs in zip(pool.entry, routes, strict=False):
-        entry.at, entry.size, entry.kind = at, len(needs), TRANSPORT
-        entry.length, entry.marks = length(encoding, needs), sum(set(map(mark, needs)))
-        pool.needs[at : at + len(needs)], at = needs, at + len(needs)
-    return encoding, Reassembler(annealer, 0, np.random.default_rng(0))
-
-
-def shortest(encoding, routes, left):
-    fitting = [route for route in routes if left and min(left) in route and set(route) <= left]
-    ways = [length(encoding, r) + shortest(encoding, routes, left - set(r)) for r in fitting]
-    return min(ways, default=np.inf if left else 0.0)
+def reassembling(instance, routes):
+    annealer = with_pool(instance, routes)
+    return annealer.encoding, Reassembler(annealer, 0, np.random.default_rng(0))
 
 
 def random_case(seed):
@@ -54,7 +28,7 @@ def random_case(seed):
     rng = np.random.default_rng(seed)
     old = [part.tolist() for part in np.split(rng.permutation(10)[:8], [3, 5])]
     routes = [rng.permutation(10)[: rng.integers(1, 5)].tolist() for _ in range(10 + 4 * seed)]
-    encoding, reassembler = with_pool(deliveries(rng.integers(-50, 50, (10, 2))), routes)
+    encoding, reassembler = reassembling(deliveries(rng.integers(-50, 50, (10, 2))), routes)
     return encoding, routes, old, [routes[entry] for entry in reassembler.entries_for(old)]
 
 
@@ -84,27 +58,27 @@ def test_it_finds_the_same_without_the_compiler():
 
 def test_every_bit_of_the_word_is_used():
     needs = list(range(covering.BITS))
-    _, reassembler = with_pool(deliveries([(1 + k, 0) for k in needs]), [needs[:9], needs[9:]])
+    _, reassembler = reassembling(deliveries([(1 + k, 0) for k in needs]), [needs[:9], needs[9:]])
     assert sorted(reassembler.entries_for([needs[::2], needs[1::2]])) == [0, 1]
 
 
 def test_a_need_that_shares_its_mark_is_not_taken_for_the_other():
     twin = next(need for need in range(1, 70) if mark(need) == mark(0))
     places = [(9, 0), (9, 1)] + [(8, 1)] * 68
-    _, reassembler = with_pool(deliveries(places), [[twin, 1], [0, 1]])
+    _, reassembler = reassembling(deliveries(places), [[twin, 1], [0, 1]])
     assert reassembler.entries_for([[0], [1]]) == [1]
 
 
 def test_more_routes_than_can_be_listed_are_left_out():
     routes = [[0, 1]] + [[0]] * covering.MOST_LISTED
-    _, reassembler = with_pool(deliveries([(9, 0), (9, 1)]), routes)
+    _, reassembler = reassembling(deliveries([(9, 0), (9, 1)]), routes)
     assert reassembler.entries_for([[0], [1]]) == [0]
 
 
 @pytest.mark.parametrize(("vehicles", "distances"), [(1, set()), (2, {42.0})])
 def test_the_new_routes_must_fit_the_fleet(vehicles, distances):
     instance = deliveries([(10, 0), (-10, 0), (11, 0)], vehicles=vehicles)
-    encoding, reassembler = with_pool(instance, [[0, 2], [1]])
+    encoding, reassembler = reassembling(instance, [[0, 2], [1]])
     annealer, route = reassembler.annealer, encoding.routes_of_kind(TRANSPORT)[0]
     plan = member_in(annealer, annealer.mended(encoding.genes({route: [0, 1, 2]}, [])))
     assert plan.distance == 62
@@ -112,34 +86,16 @@ def test_the_new_routes_must_fit_the_fleet(vehicles, distances):
 
 
 def test_a_route_with_more_needs_than_bits_stays_as_it_is():
-    encoding, reassembler = with_pool(deliveries([(1 + k, 0) for k in range(70)]), [[0]])
+    encoding, reassembler = reassembling(deliveries([(1 + k, 0) for k in range(70)]), [[0]])
     annealer, route = reassembler.annealer, encoding.routes_of_kind(TRANSPORT)[0]
     plan = member_in(annealer, annealer.mended(encoding.genes({route: list(range(70))}, [])))
     assert reassembler.shortened([plan]) == []
 
 
-def watch(monkeypatch, instance):
-    """Check each reassembled plan of a search, however short that is. Returns their gains."""
-    encoding, gains, shortened = Encoding(instance), [], Reassembler.shortened
-
-    def watched(reassembler, plans):
-        found = shortened(reassembler, plans)
-        for new in found:
-            assert hvrp.check(instance, encoding.plan(new.genes)) == []
-            assert encoding.plan(new.genes).distance == pytest.approx(new.distance)
-            gains.append(plans[-1].distance - new.distance)
-        return found
-
-    monkeypatch.setattr(Reassembler, "shortened", watched)
-    monkeypatch.setattr(strategy, "RECOMBINING_FROM", 0)
-    monkeypatch.setattr(broods, "REASSEMBLING_FROM", 0)
-    return gains
-
-
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_search_finds_shorter_plans_by_it_and_is_reproducible(monkeypatch, threads):
     instance = hvrp.load("ar110")
-    gains = watch(monkeypatch, instance)
+    gains = watch(monkeypatch, instance, Reassembler)
     plans = [hvrp.solve(instance, iterations=120_000, threads=threads).plan for _ in range(2)]
     assert plans[0] == plans[1]
     assert min(gains) > 0
@@ -151,7 +107,7 @@ def test_it_copes_with_sites_that_have_only_casualties_and_with_any_matrix(monke
     for seed in range(6):
         instance = random_instance(seed, 60, metric, roomy=True)
         with monkeypatch.context() as patch:
-            gained = watch(patch, instance)
+            gained = watch(patch, instance, Reassembler)
             hvrp.solve(instance, iterations=30_000)
         gains += gained
     assert min(gains) > 0

@@ -20,6 +20,7 @@ from hvrp.kernels.pool import is_full
 from hvrp.model.problem import TOLERANCE, Array
 from hvrp.solvers.sisr.annealer import Annealer, Stage, scaled
 from hvrp.solvers.sisr.breeding import Breeder, breed
+from hvrp.solvers.sisr.ejection import Ejector
 from hvrp.solvers.sisr.hard_first import with_hard_first
 from hvrp.solvers.sisr.niches import Niches
 from hvrp.solvers.sisr.partition import Column
@@ -42,6 +43,7 @@ BROOD = 3000  # iterations of each thread, before its children join the populati
 PER_MEMBER = 30  # ... if that is more, since joining takes longer in a large population
 REASSEMBLING_FROM = 0.75  # the share of the broods from which each ends with a reassembly
 REASSEMBLED = 3  # of the best members
+EJECTING_FROM, EJECTING_EVERY = 0.5, 4  # likewise for ejection chains, but after only some broods
 
 
 class Nursery:
@@ -61,11 +63,15 @@ class Nursery:
         self.most = GIVEN * len(encoding.flights(plan.genes)[0])
         # Views, since reading a field by its name takes as long as an iteration.
         self._distance, self._record = self.state.tally["distance"], self.best.score["distance"]
-        self.thread, self.children, self.done = thread, list[Member](), 0
+        self.thread, self.children, self.done, self.broods = thread, list[Member](), 0, 0
 
     @cached_property
     def reassembler(self) -> Reassembler:
         return Reassembler(self.annealer, self.thread, self.random)
+
+    @cached_property
+    def ejector(self) -> Ejector:
+        return Ejector(self.annealer, self.thread)
 
     def crossed(self, base: Member, donor: Member) -> Array:
         """Make `state` their child, and return the stops to anneal."""
@@ -102,12 +108,15 @@ class Nursery:
             distance = float(self._record[0])
         self.children.append(new_member(base.missing, distance, best.genes.copy(), data.needs))
 
-    def brood(self, population: Niches, left: int, reassembling: bool) -> None:
+    def brood(self, population: Niches, left: int, through: float, recombining: bool) -> None:
         """Make the next `children`, in no more iterations than are `left`."""
         self.children, self.done, bar = [], 0, population.bar
         while self.done < min(max(BROOD, PER_MEMBER * population.size), left):
             self._raise(*population.pair(self.random), bar, left)
-        if reassembling:
+        self.broods += 1
+        if recombining and through >= EJECTING_FROM and self.broods % EJECTING_EVERY == 0:
+            self.children += self.ejector.shortened(population.parents)
+        if recombining and through >= REASSEMBLING_FROM:
             self.children += self.reassembler.shortened(population.members[:REASSEMBLED])
 
 
@@ -115,7 +124,7 @@ def _in_broods(
     annealer: Annealer,
     population: Niches,
     shares: tuple[float, float],
-    reassembling: bool,
+    recombining: bool,
     pooled: dict[int, Column] | None,
 ) -> None:
     """Children join in thread order, after each brood, so that a seed stays reproducible."""
@@ -124,8 +133,8 @@ def _in_broods(
     last = round(end * budget.iterations) if budget.iterations else sys.maxsize
     apart, through = APART * population.mean_gap(), 0.0
     while budget.done < last and not budget.is_over(end):
-        left, due = last - budget.done, reassembling and through >= REASSEMBLING_FROM
-        budget.in_parallel([partial(n.brood, population, left, due) for n in nurseries])
+        arguments = population, last - budget.done, through, recombining
+        budget.in_parallel([partial(n.brood, *arguments) for n in nurseries])
         through = float(np.interp(budget.count(nurseries[0].done), shares, (0, 1)))
         for child in (child for nursery in nurseries for child in nursery.children):
             population.add(child, apart * (1 - through))
@@ -140,7 +149,7 @@ def raise_broods(
     initial: Array | None,
     founders: int,
     end: float,
-    reassembling: bool,
+    recombining: bool,
     pooled: dict[int, Column] | None = None,
 ) -> Array:
     """Spend the budget up to the share `end`, and return the best chromosome."""
@@ -152,7 +161,7 @@ def raise_broods(
     annealer.orders = [with_hard_first(o, annealer.data, breeder.random) for o in annealer.orders]
     breeder.found(initial, members - 1, trial, begin, FOUNDERS_HEAT)
     population = Niches(breeder.population, annealer)
-    _in_broods(annealer, population, (begin, end), reassembling, pooled)
+    _in_broods(annealer, population, (begin, end), recombining, pooled)
     if pooled is not None:
         empty_pools(annealer, pooled)
     return population.members[0].genes

@@ -43,12 +43,15 @@ class Niches(Members):
         return np.where(either, shared / np.maximum(either, 1), 1.0)
 
     def thin(self, through: float) -> None:
-        """Call it with the share of the search that is over. The best stays."""
+        """Call it with the share of the search that is over. The best stays.
+
+        `parents` then has the members in the order of their fitness.
+        """
         likeness, weight = self.likeness(), self.crowding * max(1 - through / CROWDING_UNTIL, 0)
         crowding = weight * self.scale * np.tril(likeness, -1).sum(axis=1) / self.size
         distances = np.array([member.distance for member in self.members])
         fittest = (distances + crowding).argsort(kind="stable")[: self.size]
-        self._parents = [self.members[place] for place in fittest]
+        self.parents = [self.members[place] for place in fittest]
         self._likeness = likeness[np.ix_(fittest, fittest)]
         kept = np.sort(fittest)
         self.members, self._successors = [self.members[k] for k in kept], self._successors[kept]
@@ -60,7 +63,7 @@ class Niches(Members):
 
     def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
         """The fittest of a few members, and of a few others the one most like it."""
-        count, draws = len(self._parents), random.random(RIVALS + SUITORS).tolist()
+        count, draws = len(self.parents), random.random(RIVALS + SUITORS).tolist()
         first = int(min(draws[:RIVALS]) * count)
         suitors = [(first + 1 + int(draw * (count - 1))) % count for draw in draws[RIVALS:]]
-        return self._parents[first], self._parents[max(suitors, key=self._likeness[first].item)]
+        return self.parents[first], self.parents[max(suitors, key=self._likeness[first].item)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from hvrp.encoding.encoding import Flights
 from hvrp.kernels.covering import BITS, chosen, cover, list_routes, new_covering
-from hvrp.kernels.layout import NONE
+from hvrp.kernels.layout import NONE, Data
 from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.partition import Column, column_of
 from hvrp.solvers.sisr.population import Member, member_in
@@ -19,6 +19,11 @@ from hvrp.solvers.sisr.population import Member, member_in
 ROUTES = 5
 PASSED_OVER = 0.25  # the chance that a near route stays as it is
 DRAWS = 10  # for routes that have not been tried together
+
+
+def length_of(data: Data, route: list[int]) -> float:
+    way = np.concatenate(([0], data.need["site"][route], [0]))
+    return float(data.distance[way[:-1], way[1:]].sum())
 
 
 def replaced(annealer: Annealer, thread: int, flights: Flights, new: list[Column]) -> list[Member]:
@@ -55,8 +60,7 @@ class Reassembler:
         call, data, covering = self.annealer.call, self.annealer.data, self.covering
         site, needs = data.need["site"], np.concatenate(routes)
         for route in routes:
-            way = np.concatenate(([0], site[route], [0]))
-            covering.share[route] = data.distance[way[:-1], way[1:]].sum() / len(route)
+            covering.share[route] = length_of(data, route) / len(route)
         # From one far end to the other, so that few routes reach much ahead.
         farthest = site[needs[data.distance[0, site[needs]].argmax()]]
         order = data.distance[farthest, site[needs]].argsort(kind="stable")

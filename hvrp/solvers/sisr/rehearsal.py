@@ -97,6 +97,7 @@ def compile_small_kernels() -> None:
     nursery = Nursery(annealer, plan, 0)
     nursery.crossed(plan, plan)
     nursery.reassembler.entries_for([[0]])
+    nursery.ejector.shortened([plan])
 
 
 if __name__ == "__main__":
