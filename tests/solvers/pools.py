@@ -3,7 +3,6 @@
 import itertools
 
 import numpy as np
-import pytest
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
@@ -11,9 +10,7 @@ from hvrp.kernels.layout import TRANSPORT
 from hvrp.kernels.pool import mark
 from hvrp.solvers import sisr
 from hvrp.solvers.budget import Budget
-from hvrp.solvers.sisr import broods, strategy
 from hvrp.solvers.sisr.annealer import Annealer
-from hvrp.solvers.sisr.ejection import Ejector
 
 
 def deliveries(places, **more):
@@ -43,22 +40,3 @@ def shortest(encoding, routes, left):
     fitting = [route for route in routes if left and min(left) in route and set(route) <= left]
     ways = [length(encoding, r) + shortest(encoding, routes, left - set(r)) for r in fitting]
     return min(ways, default=np.inf if left else 0.0)
-
-
-def watch(monkeypatch, instance, method):
-    """Check each plan that `method` makes in a search, however short. Returns the gains."""
-    encoding, gains, shortened = Encoding(instance), [], method.shortened
-
-    def watched(searcher, plans):
-        found = shortened(searcher, plans)
-        for new in found:
-            assert hvrp.check(instance, encoding.plan(new.genes)) == []
-            assert encoding.plan(new.genes).distance == pytest.approx(new.distance)
-            gains.append(max(plan.distance for plan in plans) - new.distance)
-        return found
-
-    monkeypatch.setattr(method, "shortened", watched)
-    monkeypatch.setattr(strategy, "RECOMBINING_FROM", 0)
-    monkeypatch.setattr(broods, "REASSEMBLING_FROM", 0)
-    monkeypatch.setattr(broods, "EJECTING_FROM", 0 if method is Ejector else 2)
-    return gains

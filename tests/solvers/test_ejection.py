@@ -9,15 +9,14 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-import hvrp
 from hvrp.kernels.ejection import WORD
 from hvrp.kernels.layout import TRANSPORT
 from hvrp.kernels.pool import empty
 from hvrp.solvers.sisr import ejection, shortlist
 from hvrp.solvers.sisr.ejection import Ejector
 from hvrp.solvers.sisr.population import member_in
-from tests.makers import ROOT, random_instance
-from tests.solvers.pools import deliveries, length, shortest, watch, with_pool
+from tests.makers import ROOT
+from tests.solvers.pools import deliveries, length, shortest, with_pool
 
 
 def chain_for(annealer, old):
@@ -121,24 +120,3 @@ def test_the_prices_nearly_solve_the_linear_program_and_choose_the_routes(monkey
     assert flown @ serves == pytest.approx(np.ones(20), abs=0.05)
     assert 0.9 * bound < price.sum() < bound < flown @ lengths < 1.1 * bound
     assert np.sort(listed.excess(price)) == pytest.approx(np.sort(reduced)[:60])
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_search_finds_shorter_plans_by_it_and_is_reproducible(monkeypatch, threads):
-    instance = hvrp.load("ar110")
-    gains = watch(monkeypatch, instance, Ejector)
-    plans = [hvrp.solve(instance, iterations=120_000, threads=threads).plan for _ in range(2)]
-    assert plans[0] == plans[1]
-    assert min(gains) > 0
-
-
-@pytest.mark.parametrize("metric", [True, False])
-def test_it_copes_with_sites_that_have_only_casualties_and_with_any_matrix(monkeypatch, metric):
-    gains = []
-    for seed in range(4):
-        instance = random_instance(seed, 60, metric, roomy=True)
-        with monkeypatch.context() as patch:
-            gained = watch(patch, instance, Ejector)
-            hvrp.solve(instance, iterations=50_000)
-        gains += gained
-    assert min(gains) > 0

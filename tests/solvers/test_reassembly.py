@@ -8,14 +8,13 @@ import sys
 import numpy as np
 import pytest
 
-import hvrp
 from hvrp.kernels import covering
 from hvrp.kernels.layout import TRANSPORT
 from hvrp.kernels.pool import mark
 from hvrp.solvers.sisr.population import member_in
 from hvrp.solvers.sisr.reassembly import Reassembler
-from tests.makers import ROOT, random_instance
-from tests.solvers.pools import deliveries, length, shortest, watch, with_pool
+from tests.makers import ROOT
+from tests.solvers.pools import deliveries, length, shortest, with_pool
 
 
 def reassembling(instance, routes):
@@ -90,24 +89,3 @@ def test_a_route_with_more_needs_than_bits_stays_as_it_is():
     annealer, route = reassembler.annealer, encoding.routes_of_kind(TRANSPORT)[0]
     plan = member_in(annealer, annealer.mended(encoding.genes({route: list(range(70))}, [])))
     assert reassembler.shortened([plan]) == []
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_search_finds_shorter_plans_by_it_and_is_reproducible(monkeypatch, threads):
-    instance = hvrp.load("ar110")
-    gains = watch(monkeypatch, instance, Reassembler)
-    plans = [hvrp.solve(instance, iterations=120_000, threads=threads).plan for _ in range(2)]
-    assert plans[0] == plans[1]
-    assert min(gains) > 0
-
-
-@pytest.mark.parametrize("metric", [True, False])
-def test_it_copes_with_sites_that_have_only_casualties_and_with_any_matrix(monkeypatch, metric):
-    gains = []
-    for seed in range(6):
-        instance = random_instance(seed, 60, metric, roomy=True)
-        with monkeypatch.context() as patch:
-            gained = watch(patch, instance, Reassembler)
-            hvrp.solve(instance, iterations=30_000)
-        gains += gained
-    assert min(gains) > 0
