@@ -2,6 +2,9 @@
 
 import itertools
 import math
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +41,19 @@ ITERATIONS = {
 ROUTE_RULES = {"window", "capacity", "seats", "half load", "range"}
 
 seeds = st.integers(0, 10**6)
+
+
+def printed_without_the_compiler(module, expression):
+    """The errors and the output of a process that prints `expression`, in which `module` is `t`."""
+    code = f"import {module} as t; print({expression})"
+    printed = subprocess.run(
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", code],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+        cwd=ROOT,
+    )
+    return printed.stderr, printed.stdout
 
 
 def solve_briefly(problem, algorithm, **options):

@@ -1,9 +1,5 @@
 """sisr's quick children, on instances with casualties."""
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -15,7 +11,7 @@ from hvrp.solvers.sisr.annealer import Annealer
 from hvrp.solvers.sisr.broods import Nursery
 from hvrp.solvers.sisr.niches import Niches
 from hvrp.solvers.sisr.population import Population, member_in
-from tests.makers import ROOT, random_instance
+from tests.makers import printed_without_the_compiler, random_instance
 
 
 def family(instance, seed=0):
@@ -97,15 +93,8 @@ def some_children():
 
 
 def test_children_are_the_same_without_the_compiler():
-    code = f"import {__name__} as t; print(t.some_children())"
-    printed = subprocess.run(
-        [sys.executable, "-W", "error::RuntimeWarning", "-c", code],
-        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
-        capture_output=True,
-        text=True,
-        cwd=ROOT,
-    )
-    assert (printed.stderr, printed.stdout) == ("", f"{some_children()}\n")
+    printed = printed_without_the_compiler(__name__, "t.some_children()")
+    assert printed == ("", f"{some_children()}\n")
 
 
 @pytest.mark.parametrize(("vehicles", "quick"), [(25, True), (3, False)])

@@ -1,9 +1,6 @@
 """Ejection chains of pooled routes, and the prices that guide them."""
 
 import itertools
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -15,7 +12,7 @@ from hvrp.kernels.pool import empty
 from hvrp.solvers.sisr import ejection, shortlist
 from hvrp.solvers.sisr.ejection import Ejector
 from hvrp.solvers.sisr.population import member_in
-from tests.makers import ROOT
+from tests.makers import printed_without_the_compiler
 from tests.solvers.pools import deliveries, length, shortest, with_pool
 
 
@@ -52,15 +49,9 @@ def test_it_serves_whole_old_routes_in_less_distance_whenever_that_can_be_done()
 
 
 def test_it_finds_the_same_without_the_compiler():
-    printed = subprocess.run(
-        [sys.executable, "-c", f"import {__name__} as t; print(t.random_case(25)[3])"],
-        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
-        capture_output=True,
-        text=True,
-        cwd=ROOT,
-    )
+    printed = printed_without_the_compiler(__name__, "t.random_case(25)[3]")
     assert random_case(25)[3]
-    assert (printed.stderr, printed.stdout) == ("", f"{random_case(25)[3]}\n")
+    assert printed == ("", f"{random_case(25)[3]}\n")
 
 
 def ring(count):

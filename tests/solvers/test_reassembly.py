@@ -1,9 +1,6 @@
 """Replacing a few routes by pooled ones."""
 
 import itertools
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -13,7 +10,7 @@ from hvrp.kernels.layout import TRANSPORT
 from hvrp.kernels.pool import mark
 from hvrp.solvers.sisr.population import member_in
 from hvrp.solvers.sisr.reassembly import Reassembler
-from tests.makers import ROOT
+from tests.makers import printed_without_the_compiler
 from tests.solvers.pools import deliveries, length, shortest, with_pool
 
 
@@ -45,14 +42,8 @@ def test_it_finds_the_shortest_cover_or_none_if_that_is_no_shorter():
 
 
 def test_it_finds_the_same_without_the_compiler():
-    printed = subprocess.run(
-        [sys.executable, "-c", f"import {__name__} as t; print(t.random_case(20)[3])"],
-        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
-        capture_output=True,
-        text=True,
-        cwd=ROOT,
-    )
-    assert (printed.stderr, printed.stdout) == ("", f"{random_case(20)[3]}\n")
+    printed = printed_without_the_compiler(__name__, "t.random_case(20)[3]")
+    assert printed == ("", f"{random_case(20)[3]}\n")
 
 
 def test_every_bit_of_the_word_is_used():
