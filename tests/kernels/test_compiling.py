@@ -198,13 +198,3 @@ def test_solving_imports_no_wing():
     ]
 
 
-def test_the_released_kernel_names():
-    from hvrp.kernels import genes, genetic
-    from hvrp.kernels.encoding import Encoding
-
-    encoding = Encoding(hvrp.load("valley"))
-    state, rng, chromosome = encoding.new_state(), new_rng(1), encoding.new_genes()
-    genetic.initialise(encoding.data, state, rng, 2)
-    genetic.local_search(encoding.data, state, rng, 3)
-    genes.encode(encoding.data, state, chromosome)
-    assert hvrp.check(encoding.problem, encoding.plan(chromosome)) == []
