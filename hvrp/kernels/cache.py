@@ -8,6 +8,7 @@ import hashlib
 import os
 import pickle
 import secrets
+import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -21,9 +22,17 @@ from numba.core.serialize import dumps
 from hvrp.model.problem import TOLERANCE
 
 _KERNELS = Path(__file__).parent
+KEPT_FOLDERS = 24  # the last used; one version of hvrp fills six
 _CHECKSUM = hashlib.sha256().digest_size
 
 config: Any = numba.config
+
+
+def _prune(root: Path) -> None:
+    """Every edit of a kernel begins a new folder, so the long unused ones go."""
+    folders = sorted(root.glob("[0-9a-f]" * 16), key=lambda folder: -folder.stat().st_mtime)
+    for folder in folders[KEPT_FOLDERS:]:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @functools.cache
@@ -43,6 +52,9 @@ def _folder(package: Path) -> Path | None:
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
+            with contextlib.suppress(OSError):  # another process may be pruning too
+                os.utime(folder)
+                _prune(folder.parent)
             return folder
     return None
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hvrp.kernels.by_reference import by_reference
-from hvrp.kernels.jit import inline, lowest_bit, vectorised
+from hvrp.kernels.jit import inline, kernel, lowest_bit
 from hvrp.kernels.layout import NONE
 from hvrp.kernels.records import record
 from hvrp.model.problem import Array
@@ -64,7 +64,7 @@ def _scarcest(search: Ejection, broken: int, barred: Array, served: Array) -> in
     return scarcest
 
 
-@vectorised
+@kernel
 def lengthen(search: Ejection, half: int, chains: Array, longer: Array) -> int:
     """Fill `longer` with the chains that have one more route, and return their count."""
     count = 0

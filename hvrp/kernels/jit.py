@@ -12,7 +12,6 @@ from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from hvrp.kernels.cache import config, keep_on_disk
-from hvrp.kernels.compiler import HelperCompiler, KernelCompiler, VectorCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,11 +25,14 @@ lowest_bit = cast(
     (lambda word: int(word & -word).bit_length() - 1) if INTERPRETED else trailing_zeros,
 )
 
-# Without numba's runtime a kernel cannot allocate, and pays for no reference counts.
+# Without numba's runtime a kernel cannot allocate, and pays for no reference counts. An option
+# that is left unset is inherited from whoever calls first, and would then be cached.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "_nrt": False,
     "error_model": "numpy",
+    "fastmath": False,
+    "forceinline": False,
     "no_cfunc_wrapper": True,
 }
 
@@ -43,18 +45,16 @@ def _widen(argument: Any) -> Any:
 class _Helper:
     """Kernels link in its compiled code. A call from Python runs its source."""
 
-    def __init__(self, function: Callable[..., Any], forceinline: bool = False) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         functools.update_wrapper(self, function)
         self.source = function
         if INTERPRETED:
             return
-        options: dict[str, Any] = {"forceinline": forceinline, "pipeline_class": HelperCompiler}
-        options |= _OPTIONS | {"no_cpython_wrapper": True}
-        linked = self._linked = numba.njit(**options)(function)
+        compiled = self.compiled = numba.njit(**_OPTIONS | options)(function)
         # One version for all integer widths and constants.
-        template = linked.get_call_template
-        linked.get_call_template = lambda args, named: template(tuple(map(_widen, args)), named)
-        self._numba_type_ = numba.typeof(linked)
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda args, named: template(tuple(map(_widen, args)), named)
+        self._numba_type_ = numba.typeof(compiled)
 
     def __call__(self, *args: Any) -> Any:
         # Compiled code wraps round and divides by zero without a word, and relies on it.
@@ -65,10 +65,9 @@ class _Helper:
 class _Kernel(_Helper):
     """A helper that Python calls as machine code too."""
 
-    def __init__(self, function: Callable[..., Any], compiler: type = KernelCompiler) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         if not INTERPRETED:
-            self.compiled = numba.njit(**_OPTIONS, pipeline_class=compiler)(function)
             keep_on_disk(self.compiled, function)
 
     def __call__(self, *args: Any) -> Any:
@@ -77,22 +76,19 @@ class _Kernel(_Helper):
 
 def inner(function: Function) -> Function:
     """Compile a function for other kernels to call; it is cached as part of them."""
-    return function if INTERPRETED else cast(Function, _Helper(function))
+    return function if INTERPRETED else cast(Function, _Helper(function, no_cpython_wrapper=True))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for code so hot that a call would cost more than running it."""
-    return function if INTERPRETED else cast(Function, _Helper(function, forceinline=True))
+    if INTERPRETED:
+        return function
+    return cast(Function, _Helper(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python may call. It is cached on disk and releases the GIL."""
     return cast(Function, _Kernel(function))
-
-
-def vectorised(function: Function) -> Function:
-    """Like `kernel`, for code that spends its time in plain loops along rows of numbers."""
-    return cast(Function, _Kernel(function, VectorCompiler))
 
 
 def specialised(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
