@@ -19,7 +19,7 @@ from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan, Route, Stop, Unserved
 from hvrp.model.problem import Problem
 from hvrp.model.timetable import make_plan as _make_instance_plan
-from hvrp.solvers.result import Result
+from hvrp.search.result import Result
 
 if TYPE_CHECKING:
     from hvrp.planner.model.scenario import Scenario

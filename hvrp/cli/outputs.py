@@ -73,7 +73,7 @@ def write_outputs(
     if options.report:
         hvrp.save_report(problem, plan, options.report, after=earlier, units=options.units)
     if options.plot:
-        from hvrp.viz.routes import save_routes
+        from hvrp.drawing.routes import save_routes
 
         save_routes(problem, plan, options.plot)
 

@@ -132,7 +132,7 @@ class Solution:
     def _repr_png_(self) -> bytes | None:
         if self.instance.sites > MOST_SITES_DRAWN:
             return None
-        from hvrp.viz.solution import draw_solution
+        from hvrp.drawing.solution import draw_solution
 
         picture = io.BytesIO()
         figure = draw_solution(self.instance, self.plan(), repr(self).strip("<>"), self.faults)

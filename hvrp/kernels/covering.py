@@ -13,9 +13,9 @@ import numpy as np
 from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.jit import inline, kernel, wide
 from hvrp.kernels.layout import EPSILON, NONE
-from hvrp.kernels.pool import Pool, mark
 from hvrp.kernels.records import new_table, record
 from hvrp.model.problem import Array
+from hvrp.sisr.kernels.pool import Pool, mark
 
 BITS = 62
 SLOTS = 509  # a prime

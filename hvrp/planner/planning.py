@@ -24,10 +24,10 @@ from hvrp.planner.search.encoding import DayEncoding, milligrams
 from hvrp.planner.search.history import history_faults, matched, split_at
 from hvrp.planner.search.strategy import DaySearch
 from hvrp.planner.tables.times import takeover_time
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
+from hvrp.search.result import Result
+from hvrp.search.running import checked_budget, compile_ahead, result_of, supervise
 from hvrp.solvers.catalogue import algorithm_name
-from hvrp.solvers.result import Result
-from hvrp.solvers.running import checked_budget, compile_ahead, result_of, supervise
 
 OBJECTIVES = ("care", "distance")
 MOST_CARE_WEIGHT = 1e4

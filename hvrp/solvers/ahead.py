@@ -16,7 +16,7 @@ def _compile(algorithm: str, operators: bool = False) -> None:
 
 
 def _compile_for_large_instances() -> None:
-    from hvrp.solvers.sisr.rehearsal import compile_borrowing
+    from hvrp.sisr.rehearsal import compile_borrowing
 
     compile_borrowing()
 

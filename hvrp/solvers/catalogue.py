@@ -23,8 +23,8 @@ NEUTRAL: dict[str, dict[str, Any]] = {
     "hga": {"descent": True, "tournament": 2, "insertion": False},
 }
 
-_MODULES = {"sisr": "sisr", "iga": "iga.search", "milp": "exact.milp", "bcp": "bcp"}
-_MODULES |= {rival: f"rivals.{rival}" for rival in ("ts", "aco", "hga", "sa")}
+_MODULES = {"sisr": "sisr", "bcp": "bcp", "iga": "solvers.iga.search", "milp": "solvers.exact.milp"}
+_MODULES |= {rival: f"solvers.rivals.{rival}" for rival in ("ts", "aco", "hga", "sa")}
 
 
 class Algorithm(NamedTuple):
@@ -71,7 +71,7 @@ def algorithm_name(name: str) -> str:
 
 def module_of(algorithm: str) -> ModuleType:
     """It has `Parameters` and `search(encoding, budget, parameters)`."""
-    return importlib.import_module(f"hvrp.solvers.{_MODULES[ALGORITHMS[algorithm].method]}")
+    return importlib.import_module(f"hvrp.{_MODULES[ALGORITHMS[algorithm].method]}")
 
 
 def parameters_of(algorithm: str, overrides: dict[str, Any]) -> Any:

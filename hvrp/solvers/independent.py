@@ -9,7 +9,7 @@ from typing import Any
 from hvrp.encoding.encoding import Encoding
 from hvrp.encoding.workbench import WAITING_WEIGHT
 from hvrp.kernels.rng import new_rng
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 
 
 def search_independently(

@@ -12,11 +12,11 @@ from hvrp.errors import InputError
 from hvrp.model.check import check
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
+from hvrp.search.result import Result
+from hvrp.search.running import checked_budget, compile_ahead, result_of, supervise
 from hvrp.solvers.catalogue import DEFAULT, EXACT, algorithm_name, module_of, parameters_of
 from hvrp.solvers.replacements import Operator, name_of, replacements, warm_operators
-from hvrp.solvers.result import Result
-from hvrp.solvers.running import checked_budget, compile_ahead, result_of, supervise
 
 _TOY = Instance(coordinates=[(0, 0), (1, 0), (0, 1)], supplies=[0, 1, 1], capacity=2)
 
@@ -76,9 +76,9 @@ def _compile(algorithm: str, with_operators: bool, borrowing: bool) -> None:
         if algorithm == "bcp":
             module_of(algorithm).rehearse(Encoding(_TOY))
         elif algorithm == "sisr":
-            importlib.import_module("hvrp.solvers.sisr.rehearsal").rehearse(Encoding(_TOY))
+            importlib.import_module("hvrp.sisr.rehearsal").rehearse(Encoding(_TOY))
         if borrowing:
-            importlib.import_module("hvrp.solvers.sisr.rehearsal").compile_borrowing()
+            importlib.import_module("hvrp.sisr.rehearsal").compile_borrowing()
         module_of(algorithm).search(Encoding(_TOY), Budget(None, 1), settings, **extras)
 
     compile_ahead(algorithm, toy_search)

@@ -16,8 +16,8 @@ from hvrp.io.text import write_text
 from hvrp.model.check import check
 from hvrp.model.plan import Plan
 from hvrp.model.timetable import make_plan
+from hvrp.search.result import Result
 from hvrp.solvers.catalogue import REVISIONS
-from hvrp.solvers.result import Result
 from hvrp.study.published import project_root
 from hvrp.study.runs import bare_plan
 

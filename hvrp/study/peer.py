@@ -11,7 +11,7 @@ from hvrp.errors import InputError
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Route, Stop
 from hvrp.model.timetable import make_plan
-from hvrp.solvers.result import Result
+from hvrp.search.result import Result
 
 MISSING = "PyVRP is not installed: in the project's folder, run pip install '.[pyvrp]'"
 

@@ -18,8 +18,8 @@ from hvrp.model.check import check
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
 from hvrp.model.timetable import make_plan
+from hvrp.search.result import Result
 from hvrp.solvers.catalogue import algorithm_name, parameters_of
-from hvrp.solvers.result import Result
 from hvrp.study import peer
 from hvrp.study.fingerprint import (
     instance_fingerprint,

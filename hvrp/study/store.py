@@ -13,7 +13,7 @@ from pathlib import Path
 
 from hvrp.errors import InputError
 from hvrp.io.text import prepared, replacing
-from hvrp.solvers.result import Result
+from hvrp.search.result import Result
 from hvrp.study.fingerprint import digest
 from hvrp.study.runs import FORMAT, Record, Run, result_of
 from hvrp.study.watching import changed_since

@@ -18,8 +18,8 @@ from hvrp.io.instances import load
 from hvrp.io.text import PathLike
 from hvrp.model.instance import Instance
 from hvrp.model.problem import counted
-from hvrp.solvers.progress import is_watched, progress_bar
-from hvrp.solvers.result import Result
+from hvrp.search.progress import is_watched, progress_bar
+from hvrp.search.result import Result
 from hvrp.study import outputs
 from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import project_root

@@ -23,7 +23,7 @@ from hvrp.io.text import PathLike, prepared, write_text
 from hvrp.model.check import breaches
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Route
-from hvrp.solvers.progress import compilation_notice
+from hvrp.search.progress import compilation_notice
 from hvrp.teaching import lessons, words
 from hvrp.teaching.narration import Narrator
 from hvrp.teaching.recorder import recorder_for

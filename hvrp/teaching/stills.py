@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
+from hvrp.drawing.theme import INK
 from hvrp.model.problem import Array
 from hvrp.teaching.steps import Step, legs_of, spelled
 from hvrp.teaching.words import LOOKS
-from hvrp.viz.theme import INK
 
 PANEL_INCHES, LETTERS = 2.7, 36
 GENES, LEGS = LOOKS["genes"], LOOKS["legs"]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from hvrp.viz.routes import plot_chromosome, plot_routes
-from hvrp.viz.theme import colour_of, label_of, use_theme
+from hvrp.drawing.routes import plot_chromosome, plot_routes
+from hvrp.drawing.theme import colour_of, label_of, use_theme
 from hvrp.viz.timing import plot_convergence, plot_load, plot_timeline
 
 if TYPE_CHECKING:

@@ -8,7 +8,6 @@ import sys
 import numpy as np
 import pytest
 
-import hvrp
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels import random_choice, ranking, routes, rules
 from hvrp.kernels.chromosome import decode
@@ -128,7 +127,7 @@ print(*sorted(compiled & {"anneal", "decode", "repair", "cross", "borrow"}))
 def test_a_second_process_spares_the_small_kernels_but_is_never_needed(tmp_path, cores, started):
     environment = {"NUMBA_CACHE_DIR": str(tmp_path), "CORES": cores}
     python(
-        "import runpy; runpy.run_module('hvrp.solvers.sisr.rehearsal', None, '__main__')",
+        "import runpy; runpy.run_module('hvrp.sisr.rehearsal', None, '__main__')",
         environment,
     )
     assert python(FIRST_USE, environment) == f"{started}anneal\n"
@@ -150,7 +149,7 @@ sleep 1 && touch '{done}'
 
 LARGE_FIRST_USE = """
 import hvrp
-from hvrp.kernels.borrowing import borrow
+from hvrp.sisr.kernels.edge_assembly import borrow
 from tests.makers import timed_instance
 
 hvrp.solve(timed_instance(casualties=[0] + [1] * 450, transport_seats=9), iterations=110_000)
@@ -196,5 +195,3 @@ def test_solving_imports_no_wing():
     assert not [
         name for name in python(code).split() if name.startswith(("hvrp.planner", "hvrp.teaching"))
     ]
-
-

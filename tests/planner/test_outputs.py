@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import hvrp
 from hvrp import viz
-from hvrp.io import fonts
+from hvrp.drawing import fonts
 from hvrp.planner.output.measures import position
 from tests.makers import SAMPLES, awkward_scenario
 from tests.planner.days import case

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 
 import hvrp
+from hvrp import sisr
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import TRANSPORT
-from hvrp.kernels.pool import mark
-from hvrp.solvers import sisr
-from hvrp.solvers.budget import Budget
-from hvrp.solvers.sisr.annealer import Annealer
+from hvrp.search.budget import Budget
+from hvrp.sisr.annealer import Annealer
+from hvrp.sisr.kernels.pool import mark
 
 
 def deliveries(places, **more):

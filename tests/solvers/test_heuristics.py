@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 import hvrp
 from hvrp.io.benchmarks import HELICOPTER
-from hvrp.solvers.sisr import partition, recombining
+from hvrp.sisr import partition, recombining
 from tests.makers import (
     HEURISTICS,
     brute_force,

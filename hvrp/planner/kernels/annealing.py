@@ -12,7 +12,6 @@ from hvrp.kernels.cooling import allowance, share_spent, temperature_at
 from hvrp.kernels.jit import inline, inner, kernel
 from hvrp.kernels.layout import NONE, Best, Span
 from hvrp.kernels.ranking import compare_missing
-from hvrp.kernels.recreation import RETRIED
 from hvrp.kernels.rng import Rng
 from hvrp.kernels.strings import Parameters
 from hvrp.model.problem import Array
@@ -28,6 +27,7 @@ from hvrp.planner.kernels.editing import (
 from hvrp.planner.kernels.layout import CASUALTIES, SITE, SUPPLIES, Data, State
 from hvrp.planner.kernels.recreate import LAST_RESORT, Habits, draw_habits, recreate, serve_queue
 from hvrp.planner.kernels.ruin import ruin
+from hvrp.sisr.kernels.recreation import RETRIED
 
 NOISE = 1e-12  # as a share of the score
 ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones

@@ -8,7 +8,6 @@ import numpy as np
 
 from hvrp.kernels.jit import inline, inner
 from hvrp.kernels.layout import NONE
-from hvrp.kernels.recreation import RETRIED
 from hvrp.kernels.rng import Rng, below, shuffle, uniform
 from hvrp.kernels.strings import Parameters
 from hvrp.planner.kernels.editing import has_room, leave, resize_gap
@@ -23,7 +22,8 @@ from hvrp.planner.kernels.layout import (
     Data,
     State,
 )
-from hvrp.planner.kernels.pricing import weigh
+from hvrp.planner.kernels.offers import weigh
+from hvrp.sisr.kernels.recreation import RETRIED
 
 NEAREST_HELPERS = 5  # and one more at random
 LAST_RESORT = 1e7  # the price of a split where none is wanted

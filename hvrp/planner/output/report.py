@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from hvrp.drawing.fonts import families_for
 from hvrp.errors import InputError
-from hvrp.io.fonts import families_for
 from hvrp.io.pages import templates_of
 from hvrp.io.text import PathLike, write_text
 from hvrp.model.plan import Plan

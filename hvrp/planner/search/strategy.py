@@ -17,7 +17,7 @@ from hvrp.planner.kernels.annealing import adopt, anneal, fill
 from hvrp.planner.kernels.layout import State
 from hvrp.planner.search.airspace import NO_WAY
 from hvrp.planner.search.encoding import DayEncoding, Orders
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 
 NOMINAL_RATE = 60_000  # iterations a second; only ever used to choose the number of runs
 ITERATIONS_A_RUN = 3.0  # times the square of the needs

@@ -13,7 +13,7 @@ import numpy as np
 
 from hvrp.errors import InputError
 from hvrp.model.problem import Array
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 from hvrp.solvers.exact.export import write_model
 from hvrp.solvers.exact.formulation import Model
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from hvrp import sisr
 from hvrp.encoding.encoding import Encoding
 from hvrp.errors import InputError
 from hvrp.model.check import breaches, check
@@ -12,8 +13,7 @@ from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
 from hvrp.model.problem import Array
 from hvrp.model.timetable import make_plan
-from hvrp.solvers import sisr
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 from hvrp.solvers.exact.backends import import_cplex, run_cplex, run_highs
 from hvrp.solvers.exact.formulation import Model, refuse_unfit
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import Span
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 from hvrp.solvers.iga.compiled import Parameters, evolve, new_population
 from hvrp.solvers.iga.stepwise import Evolution
 from hvrp.solvers.independent import search_independently

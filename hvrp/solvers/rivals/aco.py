@@ -17,7 +17,7 @@ from hvrp.kernels.rng import Rng, uniform
 from hvrp.kernels.routes import waits
 from hvrp.kernels.rules import excess, may_ride, start_behind
 from hvrp.model.problem import Array
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 from hvrp.solvers.independent import search_independently
 
 AN_INSTANT = 1e-3  # keeps the closeness of a need at the same place finite

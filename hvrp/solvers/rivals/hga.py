@@ -21,7 +21,7 @@ from hvrp.kernels.rng import Rng, below, shuffle, uniform
 from hvrp.kernels.routes import waits
 from hvrp.kernels.rules import excess, may_ride
 from hvrp.model.problem import Array
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 from hvrp.solvers.independent import search_independently
 
 CLONE = 1e-6  # two plans whose costs differ by less count as the same

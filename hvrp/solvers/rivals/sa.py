@@ -22,7 +22,7 @@ from hvrp.kernels.moves import (
 from hvrp.kernels.ranking import keep_if_best
 from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.undo import commit
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 from hvrp.solvers.independent import search_independently
 
 RIDES = 0.1  # the share of a pickup's moves that try to put it on its site's delivery

@@ -23,7 +23,7 @@ from hvrp.kernels.ranking import keep_if_best
 from hvrp.kernels.rng import Rng
 from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
-from hvrp.solvers.budget import Budget
+from hvrp.search.budget import Budget
 from hvrp.solvers.independent import search_independently
 
 

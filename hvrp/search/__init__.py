@@ -1,0 +1,1 @@
+"""What every search shares: its budget, its supervision and its result."""

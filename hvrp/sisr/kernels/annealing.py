@@ -1,0 +1,183 @@
+"""sisr's main loop: ruin and recreate under simulated annealing."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvrp.kernels.by_reference import by_reference
+from hvrp.kernels.chromosome import decode
+from hvrp.kernels.cooling import allowance, share_spent, temperature_at
+from hvrp.kernels.insertion import Habits, mend
+from hvrp.kernels.jit import inline, kernel, wide
+from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
+from hvrp.kernels.overloads import reprice
+from hvrp.kernels.ranking import compare_missing, gathered, keep_if_best
+from hvrp.kernels.rng import Rng, below, uniform
+from hvrp.kernels.strings import Parameters, Ruins, ruin, vary_seed
+from hvrp.kernels.undo import commit, undo
+from hvrp.model.problem import Array
+from hvrp.sisr.kernels.chains import Chains
+from hvrp.sisr.kernels.long_moves import try_chain, try_reversal
+from hvrp.sisr.kernels.pool import Pool, remember
+from hvrp.sisr.kernels.recreation import RETRIED, Recreation, recreate
+
+USUAL_GATHERING = 0.05  # what a recreation may count on, when it decides to give up
+TOGETHER = 0.85  # the share of recreations that weigh a site's two needs as one decision
+ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones
+REPRICED_EVERY = 512  # iterations
+NEEDS_PER_SKIPPED_RECORD = 500  # saving the best plan costs as much as the plan is long
+
+
+@by_reference
+class Annealing(NamedTuple):
+    """What one run needs besides its state."""
+
+    twin: State  # the accepted plan
+    ruins: Ruins
+    recreation: Recreation
+    chains: Chains
+    tour: Array  # the needs that ruins centre on in turn: neighbours, for the processor's cache
+    pool: Pool
+    absence: Array  # how many iterations each need has spent unserved
+    hot: float
+    cold: float
+    packing: float  # in temperatures: the reward for gathering supplies on fewer, fuller routes
+    steady: float  # the share of the allowance that is fixed, and not drawn
+    long_leg: float  # as a share of the plan's distance; see `Habits`
+    pooled_below: float  # plans up to this multiple of the best give their routes to the pool
+
+
+@inline
+def _allowance(rng: Rng, run: Annealing, temperature: float) -> float:
+    return float(run.steady * temperature + allowance(rng, (1 - run.steady) * temperature))
+
+
+@inline
+def _long_moves(
+    data: Data,
+    state: State,
+    rng: Rng,
+    parameters: Parameters,
+    run: Annealing,
+    seed: int,
+    temperature: float,
+) -> None:
+    """Reversals, then chains of tail exchanges, each at a random need near `seed`."""
+    around, pull = run.ruins.adjacent, run.packing * temperature
+    for turn in range(parameters.two_opt + int(parameters.chains + uniform(rng))):
+        need = around[seed, below(rng, around.shape[1] // 2)]
+        if state.stop[need].route:
+            allowed = _allowance(rng, run, temperature)
+            if turn < parameters.two_opt:
+                try_reversal(data, state, run.twin, need, allowed)
+            else:
+                try_chain(data, state, run.twin, run.chains, need, allowed, pull)
+
+
+@inline
+def _habits(rng: Rng, parameters: Parameters, run: Annealing, threshold: float) -> Habits:
+    accepted = run.twin.tally[0]
+    ceiling = np.inf if accepted.waiting else threshold
+    long_leg = run.long_leg * accepted.distance
+    return Habits(parameters.blink, long_leg, uniform(rng) < TOGETHER, ceiling)
+
+
+@inline
+def _absence(state: State, absence: Array) -> int:
+    total = 0
+    for place in range(state.tally[0].waiting):
+        total += absence[state.waiting[place]]
+    return total
+
+
+@inline
+def _is_acceptable(state: State, run: Annealing, threshold: float, spent: float) -> bool:
+    order, unserved = compare_missing(state.missing, run.twin.missing), run.twin.tally[0].waiting
+    accept = order < 0 or (order == 0 and state.tally[0].distance < threshold)
+    if 0 < unserved <= RETRIED and spent < ROTATING_UNTIL:
+        # Nearly all fits: prefer to leave out the needs that have been easy to place.
+        accept = accept or _absence(state, run.absence) < _absence(run.twin, run.absence)
+        for place in range(unserved):
+            run.absence[run.twin.waiting[place]] += 1
+    return bool(accept)
+
+
+@inline
+def _pool_routes(data: Data, state: State, best: Best, run: Annealing) -> None:
+    distance, record = state.tally[0].distance, best.score[0].distance
+    changed = abs(distance - run.twin.tally[0].distance) > EPSILON
+    if changed and not state.tally[0].waiting and distance < run.pooled_below * record:
+        for route in range(1, state.tally[0].horizon):
+            if state.route[route].touched or distance < record:
+                remember(data, state, run.pool, route)
+
+
+@inline
+def _judge(
+    data: Data, state: State, best: Best, run: Annealing, threshold: float, spent: float
+) -> None:
+    """Keep the recreated plan, or go back to the accepted one."""
+    if _is_acceptable(state, run, threshold, spent):
+        _pool_routes(data, state, best, run)
+        commit(data, state, run.twin)
+    else:
+        undo(data, state, run.twin)
+
+
+@kernel
+def anneal(
+    data: Data,
+    state: State,
+    best: Best,
+    rng: Rng,
+    parameters: Parameters,
+    run: Annealing,
+    span: Span,
+) -> None:
+    commit(data, state, run.twin)
+    if span.first == 0:
+        keep_if_best(data, state, best, 0)
+    accepted, record_every = run.twin.tally[0], 1 + data.needs // NEEDS_PER_SKIPPED_RECORD
+    for step in range(span.first, span.last):
+        spent = share_spent(span, step)
+        temperature = temperature_at(run.hot, run.cold, spent)
+        if accepted.least_surcharge and (step + 1) % REPRICED_EVERY == 0:
+            reprice(data, state, run.twin)
+        seed = wide(run.tour[step % len(run.tour)])
+        if run.ruins.adjacent.shape[1]:
+            _long_moves(data, state, rng, parameters, run, seed, temperature)
+        threshold = accepted.distance + _allowance(rng, run, temperature)
+        pull = run.packing * temperature
+        habits = _habits(rng, parameters, run, threshold + USUAL_GATHERING * pull)
+        ruin(data, state, rng, parameters, run.ruins, vary_seed(data, state, rng, parameters, seed))
+        recreate(data, state, run.twin, rng, parameters, run.recreation, habits, accepted.waiting)
+        _judge(data, state, best, run, threshold + pull * gathered(state, run.twin), spent)
+        if step % record_every == 0:
+            keep_if_best(data, state, best, step + 1)
+
+
+@kernel
+def anneal_from(
+    data: Data,
+    state: State,
+    best: Best,
+    rng: Rng,
+    parameters: Parameters,
+    run: Annealing,
+    span: Span,
+    ruined: Array,
+) -> None:
+    """The first step of `span`, with the ruin already done elsewhere."""
+    commit(data, state, run.twin)
+    keep_if_best(data, state, best, span.first)
+    spent = share_spent(span, span.first)
+    temperature = temperature_at(run.hot, run.cold, spent)
+    threshold = run.twin.tally[0].distance + _allowance(rng, run, temperature)
+    decode(data, state, ruined)
+    mend(data, state)
+    habits = _habits(rng, parameters, run, threshold)
+    recreate(data, state, run.twin, rng, parameters, run.recreation, habits, 0)
+    _judge(data, state, best, run, threshold, spent)
+    keep_if_best(data, state, best, span.first + 1)

@@ -1,0 +1,143 @@
+"""sisr on large instances: one long cooling, of a plan that is cut into regions again and again.
+
+Regions share no route, so threads anneal them side by side, and each fits the processor's cache.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from hvrp.encoding.encoding import Encoding, Flights
+from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
+from hvrp.kernels.strings import Parameters
+from hvrp.model.problem import Array
+from hvrp.sisr.annealer import Annealer, Stage
+from hvrp.sisr.fullness import packing_for, surcharge_for
+from hvrp.sisr.regimes import SHORT, regime_of
+from hvrp.sisr.relinking import relinked
+
+REGION, LARGEST_REGION = 340, 1500  # needs
+REGION_ROUTES = 28  # with fewer, too many routes lie along a border
+LONG_ROUTE = 20  # needs; longer routes are linked anew before each epoch
+
+Group = tuple[int, list[int]]  # a route and its needs; route 0 for a need that is unserved
+
+
+def _region_count(needs: int, routes: int, threads: int) -> int:
+    count = max(min(needs / REGION, routes / REGION_ROUTES), needs / LARGEST_REGION)
+    return threads * max(1, round(count / threads))
+
+
+def _divide(
+    encoding: Encoding, groups: list[Group], count: int, random: np.random.Generator
+) -> list[list[Group]]:
+    """Halve by which of two random needs a route is nearer to, until there are `count` regions."""
+    if count == 1 or len(groups) < 2:
+        return [groups] + [[] for _ in range(count - 1)]
+    sizes = np.array([len(needs) for _, needs in groups])
+    sites = encoding.data.need["site"][np.concatenate([needs for _, needs in groups])]
+    one = random.choice(sites)
+    other = max(random.choice(sites, 3), key=lambda site: encoding.data.distance[one, site])
+    leaning = encoding.data.distance[one, sites] - encoding.data.distance[other, sites]
+    order = np.argsort(np.add.reduceat(leaning, np.cumsum(sizes) - sizes) / sizes, kind="stable")
+    cut = int(np.searchsorted(np.cumsum(sizes[order]), len(sites) * (count // 2) / count, "right"))
+    halves = ((order[:cut], count // 2), (order[cut:], count - count // 2))
+    return [
+        region
+        for half, parts in halves
+        for region in _divide(encoding, [groups[k] for k in half], parts, random)
+    ]
+
+
+def _joined(encoding: Encoding, chromosomes: list[Array]) -> tuple[Flights, list[int]]:
+    parts = [encoding.flights(genes) for genes in chromosomes]
+    flights = encoding.renumbered([route for flights, _ in parts for route in flights.items()])
+    return flights, [need for _, waiting in parts for need in waiting]
+
+
+def _epoch(
+    annealer: Annealer,
+    regions: list[list[Group]],
+    stage: Stage,
+    parameters: Parameters,
+    relinking: list[np.random.Generator],
+) -> list[tuple[Array, Best]]:
+    """Each region's plan at the end of the stage, and its best on the way.
+
+    `relinking` has a generator for each region, if they are to be linked anew first.
+    """
+    encoding, threads = annealer.encoding, annealer.budget.threads
+    fleets: list[dict[int, int]] = [{} for _ in regions]
+    for kind in (TRANSPORT, RESCUE):
+        routes = set(encoding.routes_of_kind(kind))
+        flying = [sum(route in routes for route, _ in region) for region in regions]
+        for k, fleet in enumerate(fleets):
+            fleet[kind] = flying[k] + (len(routes) - sum(flying) + k) // len(regions)
+    marks = np.linspace(stage.begin, stage.end, len(regions) // threads + 1)
+    results = {}
+
+    def work(thread: int) -> None:
+        for turn, k in enumerate(range(thread, len(regions), threads)):
+            flights = encoding.renumbered([group for group in regions[k] if group[0]])
+            genes = encoding.genes(flights, [needs[0] for route, needs in regions[k] if not route])
+            needs = np.array([need for _, needs in regions[k] for need in needs], int)
+            part = annealer.focused(needs) if len(regions) > 1 else annealer.whole
+            part.parameters = parameters
+            state = part.mended(genes, thread, fleets[k], stage.surcharge)
+            if relinking:
+                state = relinked(part, state, relinking[k], thread, fleets[k])
+            best = part.run(
+                state,
+                stage._replace(begin=marks[turn], end=marks[turn + 1]),
+                thread,
+                lambda *_: None,
+            )
+            results[k] = part.genes(state), best
+
+    annealer.budget.in_parallel([partial(work, thread) for thread in range(threads)])
+    return [results[k] for k in range(len(regions))]
+
+
+def _offer_mended(annealer: Annealer, genes: Array) -> tuple[Array, float]:
+    """Report the plan of `genes` once it keeps the rules. Returns that one, and its distance."""
+    state, budget = annealer.mended(genes), annealer.budget
+    genes, distance = annealer.genes(state), float(state.tally["distance"][0])
+    rank = tuple(state.missing.tolist()), distance, 0
+    budget.offer(rank, budget.done, partial(annealer.encoding.plan, genes))
+    return genes, distance
+
+
+def cool_in_regions(
+    annealer: Annealer, start: Array, stage: Stage, epochs: int, overloading: bool
+) -> None:
+    encoding, budget = annealer.encoding, annealer.budget
+    random, (genes, distance) = np.random.default_rng(budget.seed), _offer_mended(annealer, start)
+    (flights, waiting), surcharge = encoding.flights(genes), 0.0
+    overloading = overloading and not waiting  # a tight fleet could not take the overloads back
+    if budget.seconds:
+        stage = stage._replace(begin=budget.count(0))
+    for epoch in range(epochs):
+        long = encoding.needs > LONG_ROUTE * len(flights)
+        regime = regime_of(long, epochs)
+        now = regime.stage(stage, distance / encoding.needs / annealer.scale, epoch, epochs)
+        if budget.is_over(now.end):
+            continue
+        allowed = overloading and regime is SHORT
+        surcharge = surcharge_for(encoding, flights, surcharge, epoch / epochs) if allowed else 0.0
+        now = now._replace(packing=packing_for(encoding, flights, now.hot), surcharge=surcharge)
+        groups = [*flights.items(), *((0, [need]) for need in waiting)]
+        count = _region_count(encoding.needs, len(flights), budget.threads)
+        regions = _divide(encoding, groups, count, random)
+        relinking = random.spawn(count) if epoch > 0 and long else []
+        results = _epoch(annealer, regions, now, regime.adjusted(annealer.parameters), relinking)
+        flights, waiting = _joined(encoding, [genes for genes, _ in results])
+        bests = [best for _, best in results]
+        missing = tuple(np.sum([best.missing for best in bests], axis=0).tolist())
+        distance = sum(float(best.score["distance"][0]) for best in bests)
+        genes = encoding.genes(*_joined(encoding, [best.genes for best in bests]))
+        if surcharge:
+            _offer_mended(annealer, genes)
+        else:
+            budget.offer((missing, distance, 0), budget.done, partial(encoding.plan, genes))

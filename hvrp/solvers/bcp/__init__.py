@@ -1,6 +1,0 @@
-"""Branch-cut-and-price: a plan, and a bound that no plan can beat. See docs/bounds.md."""
-
-from hvrp.solvers.bcp.effort import Parameters
-from hvrp.solvers.bcp.search import refuse_early, rehearse, search
-
-__all__ = ["Parameters", "refuse_early", "rehearse", "search"]

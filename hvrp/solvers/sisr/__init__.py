@@ -1,8 +1,0 @@
-"""Slack induction by string removals, the default solver."""
-
-from hvrp.kernels.strings import Parameters
-from hvrp.solvers.sisr.strategy import LARGE as LARGE
-from hvrp.solvers.sisr.strategy import may_borrow as may_borrow
-from hvrp.solvers.sisr.strategy import search
-
-__all__ = ["Parameters", "search"]
