@@ -14,7 +14,7 @@ from hvrp.bcp.generation import KEPT, Generation
 from hvrp.bcp.labelling import TooHard
 from hvrp.bcp.master import Solution
 from hvrp.bcp.plans import Guide
-from hvrp.bcp.reduced_cost_fixing import narrowed
+from hvrp.bcp.reduced_cost_fixing import fix_by_reduced_cost
 
 PROOF_EVERY = 12  # times the work of a complete search
 SLOW = 0.02  # a round that closes less of the gap than this
@@ -31,7 +31,7 @@ def _converged(generation: Generation, prove: bool) -> Solution:
             if not give_up_cuts(generation):
                 if not generation.effort.exact_work:
                     raise
-                generation.effort.exact_work = 0  # so hasty searches first calm the duals
+                generation.effort.exact_work = 0  # so heuristic pricing first calms the duals
 
 
 def _tightened(effort: Effort, guide: Guide, node: Node) -> Generation:
@@ -45,7 +45,7 @@ def _tightened(effort: Effort, guide: Guide, node: Node) -> Generation:
             return generation
         if generation.is_proof:
             proof_due = effort.work + PROOF_EVERY * effort.exact_work
-            if (successor := narrowed(generation)) is not generation:
+            if (successor := fix_by_reduced_cost(generation)) is not generation:
                 generation, before, patience = successor, -math.inf, max(patience, 1)
                 continue
         if solution.value - before < SLOW * (best.cutoff - before):

@@ -21,7 +21,10 @@ from hvrp.model.problem import Array
 
 SETS, FEW = 6, 2  # candidates of each sort
 LARGEST_GROWN = 20
-HEATS = ((50, 5), (400, 1))  # simplex pivots for each side, and how many candidates go on
+STRONG_BRANCHING = (
+    (50, 5),
+    (400, 1),
+)  # simplex pivots for each side, and how many candidates go on
 WHOLE = 1e-5
 
 Sides = tuple[Flow, ...]
@@ -83,6 +86,6 @@ def branches(master: Master, solution: Solution, gap: float, look: Callable[[], 
         for level, row in distinct.items()
         if level % 1
     ]
-    for pivots, going_on in HEATS:
+    for pivots, going_on in STRONG_BRANCHING:
         field = sorted(field, key=partial(rise, pivots), reverse=True)[:going_on]
     return field[0] if field else ()

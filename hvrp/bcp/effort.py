@@ -42,7 +42,7 @@ class Node:
     networks: list[Network]
     duals: Array  # of the needs, those that have promised the best bound
     listed: Array | None = None  # all the routes that a better plan could have
-    narrowed_at: float = math.inf  # the gap when legs were last ruled out
+    fixed_at: float = math.inf  # the gap when legs were last ruled out
     depth: int = 0
 
     @property

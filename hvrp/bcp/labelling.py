@@ -11,7 +11,7 @@ import numpy as np
 from hvrp.bcp import routes as table
 from hvrp.bcp.kernels import layout
 from hvrp.bcp.kernels.enumeration import TRAIL, Census, enumerate_routes, spell_census
-from hvrp.bcp.kernels.joining import join, narrow, spell
+from hvrp.bcp.kernels.joining import join, mark_legs_below, spell
 from hvrp.bcp.kernels.layout import BUSY, DONE, LABEL, NONE, Network, Prices, Store
 from hvrp.bcp.kernels.sweep import sweep
 from hvrp.kernels.records import new_table
@@ -105,7 +105,7 @@ class Labeller:
         spell(store, joints, routes)
         return table.stacked([routes[routes[:, 1] > 0]]), float(joints["cost"].min(initial=0.0))
 
-    def narrowed(self, below: float) -> Array:
+    def legs_below(self, below: float) -> Array:
         """After an exact search: `until`, cut down to the routes that cost less than `below`."""
         if self._known_below == math.inf:
             self._known_below = -math.inf  # should it fail
@@ -115,7 +115,7 @@ class Labeller:
             raise TooHard
         until = self.network.until.copy()
         for site in range(len(self.network.near)):
-            narrow(self.network, self.prices, self.store, site, below, until)
+            mark_legs_below(self.network, self.prices, self.store, site, below, until)
             self.look()
         return until
 
@@ -129,11 +129,11 @@ class Labeller:
                     self.reach /= 2
                 self._known_below = self.reach
             if self._known_below > -math.inf:
-                self.core = self.narrowed(min(self.reach, self._known_below))
+                self.core = self.legs_below(min(self.reach, self._known_below))
                 self.store.outlook[:] = self.store.least[..., : self.network.loads]
 
     def listed(self, network: Network, distance: Array, below: float, most: int) -> Array:
-        """After `narrowed`: all those routes, if `most` labels will do."""
+        """After `legs_below`: all those routes, if `most` labels will do."""
         # The tables of least costs have the classes of the search, which may have ignored loads.
         network = network._replace(loads=self.network.loads)
         most, stops = min(most, len(self.store.label)), len(network.calls)

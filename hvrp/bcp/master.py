@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
-import highspy
 import numpy as np
 
 from hvrp.bcp import routes as table
 from hvrp.bcp.rows import Row, Tables
 from hvrp.model.problem import Array
+from hvrp.search.highs import Highs
 
 OPTIONS: dict[str, Any] = {
-    "threads": 1,
     "presolve": "off",
     "dual_feasibility_tolerance": 1e-8,
     "simplex_scale_strategy": 0,
@@ -33,7 +32,7 @@ class Solution:
     value: float
     routes: Array  # those with a share
     shares: Array
-    stand_ins: Array  # their shares
+    artificials: Array  # their shares
     duals: Array
     reduced: Array  # of all the master's routes
     slack: Array
@@ -46,40 +45,38 @@ def _sparse(matrix: Array) -> tuple[int, Array, Array, Array]:
 
 
 class Master:
-    """The first rows are the needs. Stand-ins keep it feasible while routes are lacking.
+    """The first rows are the needs. Artificial variables keep it feasible while routes are lacking.
 
-    Their prices also fence the duals in. There is one for all the other rows, then one that meets
-    each need, then one that takes back each need that is met too often.
+    Their prices also bound the duals (box stabilisation). There is one for all the other rows, then
+    one that meets each need, then one that takes back each need that is met too often.
     """
 
-    def __init__(self, rows: Sequence[Row], distance: Array, stand_in_prices: Array) -> None:
-        self.distance, self.first = distance, len(stand_in_prices)
+    def __init__(self, rows: Sequence[Row], distance: Array, artificial_prices: Array) -> None:
+        self.distance, self.first = distance, len(artificial_prices)
         self.rows, self.routes, self.known = list[Row](), table.blank(0), set[bytes]()
-        self.solver, self.work = highspy.Highs(), 0
-        self.solver.silent()
-        for name, value in OPTIONS.items():
-            self.solver.setOptionValue(name, value)
+        self.solver, self.work = Highs(**OPTIONS), 0
         self.solver.addVars(self.first, np.zeros(self.first), np.full(self.first, np.inf))
-        self.price_stand_ins(stand_in_prices)
+        self.price_artificials(artificial_prices)
         self.add_rows(rows)
 
-    def price_stand_ins(self, prices: Array) -> None:
-        self.stand_in_prices = prices
+    def price_artificials(self, prices: Array) -> None:
+        self.artificial_prices = prices
         self.solver.changeColsCost(self.first, np.arange(self.first, dtype=np.int32), prices)
 
     def _add_rows(self, rows: Sequence[Row]) -> None:
-        new, stand_ins = Tables(rows, len(self.distance)), np.zeros((len(rows), self.first))
+        new, artificials = Tables(rows, len(self.distance)), np.zeros((len(rows), self.first))
         needs = 0 if self.rows else self.first // 2
-        stand_ins[needs:, 0] = np.maximum(new.lower[needs:], 0)
-        stand_ins[:needs, 1 : 1 + 2 * needs] = np.hstack([np.eye(needs), -np.eye(needs)])
-        matrix = np.hstack([stand_ins, new.coefficients(self.routes).T])
+        artificials[needs:, 0] = np.maximum(new.lower[needs:], 0)
+        artificials[:needs, 1 : 1 + 2 * needs] = np.hstack([np.eye(needs), -np.eye(needs)])
+        matrix = np.hstack([artificials, new.coefficients(self.routes).T])
         self.solver.addRows(len(rows), new.lower, new.upper, *_sparse(matrix))
         self.solver.setOptionValue("simplex_strategy", DUAL)
 
-    def _run(self) -> None:
-        self.solver.run()
+    def _run(self) -> bool:
+        ran = self.solver.run()
         pivots = self.solver.getInfo().simplex_iteration_count
         self.work += (pivots + 20) * (20_000 + 3 * self.solver.getNumNz())
+        return ran
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         self._add_rows(rows)
@@ -112,8 +109,7 @@ class Master:
 
     def solve(self) -> Solution:
         for _ in range(2):
-            self._run()
-            if self.solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            if self._run() and self.solver.is_optimal:
                 break
             self.solver.clearSolver()
             self.solver.setOptionValue("simplex_strategy", DUAL)
@@ -137,8 +133,7 @@ class Master:
         basis = self.solver.getBasis()
         self._add_rows([row])
         self.solver.setOptionValue("simplex_iteration_limit", pivots)
-        self._run()
-        value = self.solver.getObjectiveValue()
+        value = self.solver.getObjectiveValue() if self._run() else 0.0
         self.solver.setOptionValue("simplex_iteration_limit", 2**31 - 1)
         self.solver.deleteRows(1, np.array([len(self.rows)], np.int32))
         self.solver.setBasis(basis)

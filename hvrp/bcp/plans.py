@@ -38,7 +38,7 @@ def first_plan(encoding: Encoding, budget: Budget) -> tuple[Plan, Array]:
 
 
 class Guide:
-    """Rounds the master's shares at random, and lets sisr mend and anneal the result."""
+    """Rounds the master's shares at random, and lets sisr repair and anneal the result."""
 
     def __init__(self, effort: Effort) -> None:
         encoding, budget = effort.best.encoding, effort.budget
@@ -66,6 +66,8 @@ class Guide:
                 chosen.append(route)
                 taken |= needs
         stage = Stage(0.0, 1.0, settings.warm_temperature, settings.end_temperature)
-        found = annealer.run(annealer.mended(encoding.genes_of(chosen)), stage, 0, lambda *_: None)
+        found = annealer.run(
+            annealer.repaired(encoding.genes_of(chosen)), stage, 0, lambda *_: None
+        )
         self.iterations += annealer.budget.iterations or 0
         self.effort.best.offer(encoding.plan(found.genes))

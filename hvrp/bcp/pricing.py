@@ -17,7 +17,7 @@ from hvrp.bcp.labelling import Labeller
 from hvrp.bcp.network import carries, weightless
 from hvrp.model.problem import Array
 
-HASTY = 0  # over the best legs, with labels that dominate on cost, time and seats alone
+HEURISTIC = 0  # over the best legs, with labels that dominate on cost, time and seats alone
 GUIDED = 1  # only where the last complete search saw good routes
 COMPLETE = 2
 

@@ -34,13 +34,13 @@ def drop_forbidden(generation: Generation) -> None:
     generation.master.drop_routes(~allowed)
 
 
-def _narrow_networks(generation: Generation, gap: float) -> Array | None:
+def _fix_networks(generation: Generation, gap: float) -> Array | None:
     """Returns the routes that are left, if they are few."""
     effort, node = generation.effort, generation.node
-    node.narrowed_at, node.networks = gap, list(node.networks)
+    node.fixed_at, node.networks = gap, list(node.networks)
     with contextlib.suppress(TooHard):
         for labeller in effort.labellers:
-            until = labeller.narrowed(gap)
+            until = labeller.legs_below(gap)
             node.networks[labeller.kind] = node.networks[labeller.kind]._replace(until=until)
         if effort.settings.enumeration:
             distance = effort.best.distance
@@ -53,15 +53,15 @@ def _narrow_networks(generation: Generation, gap: float) -> Array | None:
     return None
 
 
-def narrowed(generation: Generation) -> Generation:
+def fix_by_reduced_cost(generation: Generation) -> Generation:
     """Call it when `is_proof`. If the routes get listed, a new generation takes over."""
     effort, node, master = generation.effort, generation.node, generation.master
     duals, gap = generation.pricing.duals, effort.best.cutoff - generation.pricing.proven + 1e-6
     if node.listed is not None:
         node.listed = node.listed[duals.reduced(node.listed) < gap]
         master.drop_routes(duals.reduced(master.routes) >= gap)
-    elif gap < PROGRESS * node.narrowed_at and (gap < WIDE or effort.exact_work < EASY):
-        node.listed = _narrow_networks(generation, gap)
+    elif gap < PROGRESS * node.fixed_at and (gap < WIDE or effort.exact_work < EASY):
+        node.listed = _fix_networks(generation, gap)
         if node.listed is not None:
             # Without labels to keep few, cuts may as well remember every leg.
             node.rows = [

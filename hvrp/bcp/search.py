@@ -12,12 +12,11 @@ from hvrp.bcp.incumbent import Incumbent
 from hvrp.bcp.labelling import TooHard
 from hvrp.bcp.master import Unsolved
 from hvrp.bcp.plans import Guide, first_plan
-from hvrp.bcp.reduced_cost_fixing import narrowed
+from hvrp.bcp.reduced_cost_fixing import fix_by_reduced_cost
 from hvrp.encoding.encoding import Encoding
 from hvrp.errors import InputError
 from hvrp.model.instance import Instance
 from hvrp.search.budget import Budget
-from hvrp.sisr.rehearsal import compile_small_kernels
 
 MAX_SITES = 1000
 
@@ -63,13 +62,12 @@ def search(encoding: Encoding, budget: Budget, parameters: Parameters) -> None:
     return None
 
 
-def rehearse(toy: Encoding) -> None:
+def warm_up(toy: Encoding) -> None:
     """Call every kernel, which a search of the toy would be over too soon to do."""
-    compile_small_kernels()
     budget = Budget(None, 10**6)
     plan, routes = first_plan(toy, budget)
     effort = Effort(Incumbent(toy, budget, plan), Parameters(megabytes=1.0))
     effort.best.value *= 2
     generation = Generation(effort, effort.root(routes))
     generation.converge(True)
-    narrowed(generation)
+    fix_by_reduced_cost(generation)

@@ -6,7 +6,7 @@ import io
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -188,3 +188,6 @@ def _first_loss(solution: Solution, wanted: list[Route]) -> str:
         if instance.casualties[site] and site not in held:
             return f"the casualties of site {site} fit on no helicopter"
     return ""
+
+
+Operator = Callable[..., Solution]

@@ -70,7 +70,7 @@ class Workbench:
         return Ruins(adjacent, np.zeros(MOST_STRINGS, int))
 
     def descent(self, count: int) -> tuple[Data, State]:
-        """The data with so many neighbours to each need, and a twin state."""
+        """The data with so many neighbours to each need, and a state for the accepted plan."""
         if self._descent is None or self._descent[0] != count:
             data = self.encoding.with_neighbours(count, WAITING_WEIGHT)
             self._descent = count, (data, self.encoding.new_state(self.bench.state.log))

@@ -46,18 +46,6 @@ def encode(data: Data, state: State, genes: Array) -> None:
     genes[at + 1 + state.tally[0].waiting] = END
 
 
-@kernel
-def list_successors(genes: Array, successor: Array) -> None:
-    """For each need, the next on its route; or NONE. A rider counts as the next of its delivery."""
-    for need in range(len(successor)):
-        successor[need] = NONE
-    at = 0
-    while genes[at] != WAITING:
-        if genes[at] < len(successor) and 0 <= genes[at + 1] < len(successor):
-            successor[genes[at]] = genes[at + 1]
-        at += 1
-
-
 @inner
 def _empty(data: Data, state: State) -> None:
     tally = state.tally[0]

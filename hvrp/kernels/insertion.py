@@ -33,7 +33,7 @@ from hvrp.kernels.trace import (
 )
 
 
-class Habits(NamedTuple):
+class InsertionOptions(NamedTuple):
     """Departures from plain greedy insertion."""
 
     blink: float  # the chance to overlook a position
@@ -42,26 +42,26 @@ class Habits(NamedTuple):
     ceiling: float  # give up once a need does not fit within this total distance
 
 
-GREEDY = Habits(0.0, 0.0, True, np.inf)
+GREEDY = InsertionOptions(0.0, 0.0, True, np.inf)
 SEATS_FIRST_BELOW = 400  # needs; with more, looking at every route with a free seat can be slow
 
 
 @inner
 def cheapest(
-    data: Data, state: State, rng: Rng, habits: Habits, need: int, boards: int
+    data: Data, state: State, rng: Rng, options: InsertionOptions, need: int, boards: int
 ) -> Position:
     """The stop behind which `need` adds least distance, and that distance; or NONE."""
-    best = overlooked = (NONE, min(data.penalty, habits.ceiling - state.tally[0].distance))
+    best = overlooked = (NONE, min(data.penalty, options.ceiling - state.tally[0].distance))
     none = best
     # Few routes have seats left, and `scan_all` passes the others by.
-    nearby = habits.long_leg > 0 and (boards == 0 or data.needs >= SEATS_FIRST_BELOW)
+    nearby = options.long_leg > 0 and (boards == 0 or data.needs >= SEATS_FIRST_BELOW)
     for _ in range(2):
         if nearby:
-            best = scan_nearby(data, state, need, boards, overlooked[0], none, habits.long_leg)
-        if not nearby or (best[0] == NONE and habits.ceiling == np.inf):
+            best = scan_nearby(data, state, need, boards, overlooked[0], none, options.long_leg)
+        if not nearby or (best[0] == NONE and options.ceiling == np.inf):
             best = scan_all(data, state, need, boards, overlooked[0], none)
         # A blink only matters where it hits the cheapest position.
-        if best[0] == NONE or habits.blink == 0 or uniform(rng) >= habits.blink:
+        if best[0] == NONE or options.blink == 0 or uniform(rng) >= options.blink:
             break
         overlooked = best
     return best if best[0] != NONE else overlooked
@@ -82,24 +82,24 @@ def ride(data: Data, state: State, casualties: int) -> None:
 
 
 @inline
-def place(data: Data, state: State, rng: Rng, habits: Habits, need: int) -> None:
+def place(data: Data, state: State, rng: Rng, options: InsertionOptions, need: int) -> None:
     boards, partner = data.need[need].casualties, data.need[need].partner
     note(data, state, TRIED, need, NONE)
     if boards and may_ride(data, state, need):
         ride(data, state, need)
         return
-    after, added = cheapest(data, state, rng, habits, need, boards)
+    after, added = cheapest(data, state, rng, options, need, boards)
     if after == NONE:
         note(data, state, UNPLACED, need, NONE)
         return
-    if habits.together and not boards and waits(state, partner):
+    if options.together and not boards and waits(state, partner):
         # A dearer delivery pays if its helicopter can then spare the rescue flight.
         riders = data.need[partner].casualties
         if excess(data, state, need, after, riders):
-            shared, added_shared = cheapest(data, state, rng, habits, need, riders)
+            shared, added_shared = cheapest(data, state, rng, options, need, riders)
             if (
                 shared != NONE
-                and added_shared < added + cheapest(data, state, rng, habits, partner, riders)[1]
+                and added_shared < added + cheapest(data, state, rng, options, partner, riders)[1]
             ):
                 after = shared
     insert(data, state, need, after)
@@ -107,10 +107,10 @@ def place(data: Data, state: State, rng: Rng, habits: Habits, need: int) -> None
 
 
 @inline
-def in_turn(data: Data, state: State, habits: Habits, need: int) -> tuple[int, int]:
+def in_turn(data: Data, state: State, options: InsertionOptions, need: int) -> tuple[int, int]:
     """The need and NONE; or, if they are weighed together, its site's delivery and casualties."""
     first, second = wide(need), NONE
-    if habits.together and waits(state, data.need[first].partner):
+    if options.together and waits(state, data.need[first].partner):
         second = data.need[first].partner
         if data.need[first].casualties:
             first, second = second, first
@@ -118,12 +118,12 @@ def in_turn(data: Data, state: State, habits: Habits, need: int) -> tuple[int, i
 
 
 @inner
-def place_queue(data: Data, state: State, rng: Rng, habits: Habits, count: int) -> None:
+def place_queue(data: Data, state: State, rng: Rng, options: InsertionOptions, count: int) -> None:
     """Insert the first `count` needs of `state.queue` in order. Those that fit nowhere wait on."""
     for at in range(count):
-        for need in in_turn(data, state, habits, state.queue[at]):
+        for need in in_turn(data, state, options, state.queue[at]):
             if waits(state, need):
-                place(data, state, rng, habits, need)
+                place(data, state, rng, options, need)
 
 
 @inline
@@ -142,7 +142,7 @@ def insert_waiting(data: Data, state: State, rng: Rng) -> None:
 
 
 @inner
-def _eject(data: Data, state: State, route: int, rule: int) -> None:
+def _eject_one(data: Data, state: State, route: int, rule: int) -> None:
     flight = state.route[route]
     need = state.stop[flight.end].previous
     if rule == WINDOW and flight.first_late != flight.end:
@@ -160,8 +160,8 @@ def _eject(data: Data, state: State, route: int, rule: int) -> None:
 
 
 @inner
-def mend_within(data: Data, state: State, most: int) -> bool:
-    """`mend`, but give up if more than `most` needs would wait."""
+def eject_within(data: Data, state: State, most: int) -> bool:
+    """`eject`, but give up if more than `most` needs would wait."""
     refresh_touched(data, state)
     at = 0
     while at < state.tally[0].touched and state.tally[0].waiting <= most:
@@ -169,21 +169,21 @@ def mend_within(data: Data, state: State, most: int) -> bool:
         if rule == FINE:
             at += 1
         else:
-            _eject(data, state, state.touched[at], rule)
+            _eject_one(data, state, state.touched[at], rule)
     return bool(state.tally[0].waiting <= most)
 
 
 @inline
-def mend(data: Data, state: State) -> None:
+def eject(data: Data, state: State) -> None:
     """Refresh the touched routes, and take out stops until none breaks a rule.
 
     Removals need this too: without the triangle inequality, a shorter route can be later.
     """
-    mend_within(data, state, data.needs)
+    eject_within(data, state, data.needs)
 
 
 @kernel
 def repair(data: Data, state: State, rng: Rng) -> None:
     """Remove the stops that break a rule, then insert all waiting needs greedily."""
-    mend(data, state)
+    eject(data, state)
     insert_waiting(data, state, rng)

@@ -67,7 +67,6 @@ ROUTE = record(
     length="f8",
     capacity="f8",
     pickup_limit="f8",  # the most that may be on board at a pickup
-    surcharge="f8",  # the share of its length that each unit of overload adds
     first_leg="f8",  # the legs at the centre, here so that a scan of all routes reads no stop
     last_leg="f8",
     first_site="u4",
@@ -84,8 +83,6 @@ TALLY = record(
     waiting="i8",
     touched="i8",
     horizon="i8",  # routes from here on are empty, and offer nothing that earlier ones do not
-    rated="f8",  # see `hvrp.kernels.overloads`
-    least_surcharge="f8",
 )
 SCORE = record(distance="f8", step="i8")
 

@@ -159,8 +159,8 @@ def swap_stops(data: Data, state: State, one: int, other: int) -> None:
 
 
 @inner
-def attempt(data: Data, state: State, twin: State, move: int, need: int, target: int) -> bool:
-    """Make a move on `state`, whose `twin` equals it. If it breaks a rule, undo it."""
+def attempt(data: Data, state: State, accepted: State, move: int, need: int, target: int) -> bool:
+    """Make a move on `state`, which equals `accepted`. If it breaks a rule, undo it."""
     stop = state.stop
     if move == RIDE:
         unlink(data, state, need)
@@ -180,15 +180,15 @@ def attempt(data: Data, state: State, twin: State, move: int, need: int, target:
             following = stop[moving].next
             shift(data, state, moving, after)
             after, moving = moving, following
-    return keep_if_sound(data, state, twin)
+    return keep_if_sound(data, state, accepted)
 
 
 @inner
-def retry_waiting(data: Data, state: State, twin: State, rng: Rng) -> None:
+def retry_waiting(data: Data, state: State, accepted: State, rng: Rng) -> None:
     """Moves free up room, so needs that found none get another chance."""
     if state.tally[0].waiting:
         insert_waiting(data, state, rng)
-        commit(data, state, twin)
+        commit(data, state, accepted)
 
 
 @inline
@@ -201,9 +201,9 @@ def target_of(data: Data, state: State, rng: Rng, need: int, rank: int) -> int:
 
 
 @inner
-def descend(data: Data, state: State, twin: State, rng: Rng) -> None:
+def descend(data: Data, state: State, accepted: State, rng: Rng) -> None:
     """Make improving moves, first found first, until none is left."""
-    commit(data, state, twin)
+    commit(data, state, accepted)
     idle, need = 0, below(rng, data.needs)
     while idle < data.needs:
         idle, need = idle + 1, (need + 1) % data.needs
@@ -214,8 +214,8 @@ def descend(data: Data, state: State, twin: State, rng: Rng) -> None:
                 if (
                     change(data, state, move, need, target) < -EPSILON * (1 + state.stop[need].leg)
                     and plausible(data, state, move, need, target)
-                    and attempt(data, state, twin, move, need, target)
+                    and attempt(data, state, accepted, move, need, target)
                 ):
-                    commit(data, state, twin)
+                    commit(data, state, accepted)
                     idle = 0
-    retry_waiting(data, state, twin, rng)
+    retry_waiting(data, state, accepted, rng)

@@ -25,17 +25,6 @@ def compare_missing(one: Array, other: Array) -> int:
     return 0
 
 
-@inner
-def gathered(state: State, twin: State) -> float:
-    """How much a change from `twin` raises the sum of the routes' squared shares of a full load."""
-    total = 0.0
-    for place in range(state.tally[0].touched):
-        new, old = state.route[state.touched[place]], twin.route[state.touched[place]]
-        if new.load != old.load:
-            total += (new.load - old.load) * (new.load + old.load) / (new.capacity * new.capacity)
-    return total
-
-
 @inline
 def beats(state: State, best: Best) -> bool:
     order = compare_missing(state.missing, best.missing)

@@ -167,7 +167,6 @@ def sweep_forward(data: Data, state: State, after: int) -> None:
         there.delivered, there.flown, there.seated = delivered, flown, seated
         here = there
     tally = state.tally[0]
-    flown *= 1 + route.surcharge * max(delivered - tally.rated, 0.0)
     tally.distance += flown - route.length
     if route.size:
         tally.horizon = max(tally.horizon, route.unlocks)

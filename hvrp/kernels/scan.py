@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from hvrp.kernels.jit import inline, inner
 from hvrp.kernels.layout import Data, State
-from hvrp.kernels.overloads import overload_cost
 from hvrp.kernels.rules import excess
 from hvrp.model.problem import Array
 
@@ -59,7 +58,7 @@ def _allowed(data: Data, state: State, need: int, after: int, boards: int) -> bo
 
 @inline
 def _weigh(data: Data, state: State, probe: Probe, after: int, best: Position) -> Position:
-    """A sieve without branches, then overloads and pickups for the few that pass it."""
+    """A sieve without branches, then the pickups for the few that pass it."""
     here = probe.stop[after]
     there = probe.stop[here.next]
     out, onward = probe.inbound[here.site], probe.outbound[there.site]
@@ -71,14 +70,12 @@ def _weigh(data: Data, state: State, probe: Probe, after: int, best: Position) -
         - here.leg
         + REFUSED * max(late, max(probe.supplies - probe.route[here.route].room, 0.0))
     )
-    if price < best[1]:
-        price += overload_cost(state, here.route, probe.supplies)
-        if (
-            price < best[1]
-            and after != probe.overlooked
-            and (not data.pickups or _allowed(data, state, probe.need, after, probe.boards))
-        ):
-            return after, price
+    if (
+        price < best[1]
+        and after != probe.overlooked
+        and (not data.pickups or _allowed(data, state, probe.need, after, probe.boards))
+    ):
+        return after, price
     return best
 
 

@@ -107,7 +107,7 @@ def mutate(bench: Bench, count: int, _: int) -> Outcome:
 @kernel
 def eject(bench: Bench, count: int, _: int) -> Outcome:
     _load(bench)
-    insertion.mend(bench.data, bench.state)
+    insertion.eject(bench.data, bench.state)
     return _store(bench)
 
 
@@ -116,7 +116,7 @@ def repair(bench: Bench, count: int, _: int) -> Outcome:
     """Chosen: the needs to insert, in order."""
     data, state = bench.data, bench.state
     _load(bench)
-    insertion.mend(data, state)
+    insertion.eject(data, state)
     if count == NONE:
         insertion.insert_waiting(data, state, bench.rng)
     else:
@@ -156,7 +156,7 @@ def remove_strings(
 ) -> Outcome:
     """Chosen: the need to centre on."""
     _load(bench)
-    insertion.mend(bench.data, bench.state)
+    insertion.eject(bench.data, bench.state)
     _forget_touched(bench.state)
     seed = NONE if count == NONE else bench.chosen[0]
     strings.ruin(bench.data, bench.state, bench.rng, parameters, ruins, seed)
@@ -164,11 +164,11 @@ def remove_strings(
 
 
 @kernel
-def descend(bench: Bench, count: int, _: int, data: Data, twin: State) -> Outcome:
+def descend(bench: Bench, count: int, _: int, data: Data, accepted: State) -> Outcome:
     """`data` has the neighbour lists."""
     _load(bench)
-    for route in range(1, len(twin.route)):  # so that the twin forgets its earlier plan
+    for route in range(1, len(accepted.route)):  # so that `accepted` forgets its earlier plan
         touch(bench.state, route)
-    insertion.mend(bench.data, bench.state)
-    moves.descend(data, bench.state, twin, bench.rng)
+    insertion.eject(bench.data, bench.state)
+    moves.descend(data, bench.state, accepted, bench.rng)
     return _store(bench)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hvrp.kernels.by_reference import by_reference
-from hvrp.kernels.insertion import mend
+from hvrp.kernels.insertion import eject
 from hvrp.kernels.jit import inline, inner, wide
 from hvrp.kernels.layout import NONE, NOWHERE, Data, State
 from hvrp.kernels.random_choice import empty_route, random_route, random_stop
@@ -170,4 +170,4 @@ def ruin(
         _exchange_tails(data, state, rng, ruins.cuts, count)
     if data.pickups and uniform(rng) < WHOLE_SITES:
         _remove_rescue_stops(data, state, waiting)
-    mend(data, state)
+    eject(data, state)

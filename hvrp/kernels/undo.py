@@ -1,4 +1,4 @@
-"""Trying a change. A state has a twin that holds the accepted plan, to commit to or undo from."""
+"""Trying a change. A second state holds the accepted plan, to commit to or undo from."""
 
 from __future__ import annotations
 
@@ -31,23 +31,23 @@ def _copy_touched(data: Data, state: State, source: State, target: State) -> Non
 
 
 @inline
-def commit(data: Data, state: State, twin: State) -> None:
-    """Make `twin` equal `state` again, after a change that is to stay."""
-    _copy_touched(data, state, state, twin)
+def commit(data: Data, state: State, accepted: State) -> None:
+    """Make `accepted` equal `state` again, after a change that is to stay."""
+    _copy_touched(data, state, state, accepted)
 
 
 @inline
-def undo(data: Data, state: State, twin: State) -> None:
-    """Make `state` equal `twin` again."""
-    _copy_touched(data, state, twin, state)
+def undo(data: Data, state: State, accepted: State) -> None:
+    """Make `state` equal `accepted` again."""
+    _copy_touched(data, state, accepted, state)
 
 
 @inline
-def keep_if_sound(data: Data, state: State, twin: State) -> bool:
+def keep_if_sound(data: Data, state: State, accepted: State) -> bool:
     """Refresh the touched routes. If one breaks a rule, undo the change."""
     refresh_touched(data, state)
     for place in range(state.tally[0].touched):
         if broken_rule(state, state.touched[place]) != FINE:
-            undo(data, state, twin)
+            undo(data, state, accepted)
             return False
     return True

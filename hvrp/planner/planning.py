@@ -146,10 +146,10 @@ def _search(
     start = [encoding.genes(days)] if earlier else []
     if again:
         # The crews know their orders, so these stand unless new ones are clearly better.
-        mended = search.filled(search.state(*start))
-        whole = score(scenario, encoding.plan(mended.genes), weight)
-        mended.score["distance"] -= WORTH_CHANGING * abs(whole)
-        search.offer(mended, 0)
+        repaired = search.filled(search.state(*start))
+        whole = score(scenario, encoding.plan(repaired.genes), weight)
+        repaired.score["distance"] -= WORTH_CHANGING * abs(whole)
+        search.offer(repaired, 0)
     search.search(*start)
 
 

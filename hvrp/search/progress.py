@@ -41,7 +41,7 @@ class _Notice(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self.said and os.environ.get("HVRP_PROGRESS") != "0":
             print(
-                f"Compiling {self.what} for this machine: once only, and in under a minute.",
+                f"Compiling {self.what} for this machine: once only, and in a minute at most.",
                 file=sys.stderr,
                 flush=True,
             )

@@ -1,8 +1,7 @@
-"""Slack induction by string removals, the default solver."""
+"""Slack induction by string removals, the default solver. See docs/sisr.md."""
 
 from hvrp.kernels.strings import Parameters
-from hvrp.sisr.strategy import LARGE as LARGE
-from hvrp.sisr.strategy import may_borrow as may_borrow
 from hvrp.sisr.strategy import search
+from hvrp.sisr.warm_up import warm_up
 
-__all__ = ["Parameters", "search"]
+__all__ = ["Parameters", "search", "warm_up"]

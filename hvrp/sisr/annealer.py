@@ -9,24 +9,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvrp.encoding.encoding import Encoding, Flights
+from hvrp.encoding.encoding import Encoding
 from hvrp.encoding.neighbours import by_place, neighbours
+from hvrp.encoding.solution import Operator
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.jit import specialised
 from hvrp.kernels.layout import Best, State
-from hvrp.kernels.ordering import new_orders
 from hvrp.kernels.rng import new_rng
 from hvrp.kernels.strings import ADJACENT, MOST_STRINGS, Parameters, Ruins
 from hvrp.model.problem import Array
 from hvrp.search.budget import Budget
-from hvrp.sisr.fullness import allow_overloads
 from hvrp.sisr.kernels.annealing import Annealing, anneal
 from hvrp.sisr.kernels.chains import new_chains
+from hvrp.sisr.kernels.orders import new_orders
 from hvrp.sisr.kernels.pool import new_pool
 from hvrp.sisr.kernels.recreation import ORDERS, ORDERS_WITH_PICKUPS, Recreation
 from hvrp.sisr.own_ruin import OwnRuin
-from hvrp.solvers.replacements import Operator
 
 LINKS = 20  # that the search for a chain may weigh
 FIRST_SPAN = 2000  # removals, in a run's first call of the kernel
@@ -48,7 +47,6 @@ class Stage(NamedTuple):
     steady: float = 0.0
     elsewhere: float = 0.0  # see `Recreation`
     reserve: float = 0.0
-    surcharge: float = 0.0  # see `Annealer.mended`
 
 
 def _spacing(encoding: Encoding) -> float:
@@ -136,13 +134,6 @@ class Annealer:
         part.adjacent, part.data = lists[0], data._replace(near=lists[1])
         return part
 
-    def routes_around(self, flights: Flights, random: np.random.Generator) -> list[int]:
-        """The routes that serve a random need and its neighbours, the nearest first."""
-        route_of = {need: route for route, needs in flights.items() for need in needs}
-        seed = int(random.integers(self.encoding.needs))
-        near = [seed, *self.adjacent[seed].tolist()]
-        return list(dict.fromkeys(route_of[need] for need in near if need in route_of))
-
     def call(self, kernel: Any, *args: Any) -> Any:
         """Finding the arguments' types anew for each call would slow short runs by a tenth."""
         if kernel not in self.kernels:
@@ -150,12 +141,12 @@ class Annealer:
         return self.kernels[kernel](*args)
 
     def settings(self, state: State, genes: Array, stage: Stage, thread: int) -> Annealing:
-        twin, needs = _copy(state), self.encoding.needs
-        twin.route["touched"] = 0
+        accepted, needs = _copy(state), self.encoding.needs
+        accepted.route["touched"] = 0
         tour = genes[(genes >= 0) & (genes < needs)]
         tour = tour if len(tour) else np.zeros(1, tour.dtype)
         return Annealing(
-            twin=twin,
+            accepted=accepted,
             ruins=Ruins(self.adjacent, np.zeros(MOST_STRINGS, int)),
             recreation=Recreation(self.orders[thread], stage.elsewhere, stage.reserve),
             chains=self.chains[thread],
@@ -170,21 +161,15 @@ class Annealer:
             pooled_below=self.pooled_below,
         )
 
-    def mended(
+    def repaired(
         self,
         genes: Array,
         thread: int = 0,
         fleet: dict[int, int] | None = None,
-        surcharge: float = 0.0,
     ) -> State:
-        """The plan of `genes`, repaired and filled up. `fleet` caps the routes of each kind.
-
-        A `surcharge` allows overloads: each 1% makes its route count as that many % longer.
-        """
+        """The plan of `genes`, repaired and filled up. `fleet` caps the routes of each kind."""
         state = _copy(self.blank)
         state.stop["site"] = self.data.need["site"]
-        if surcharge:
-            allow_overloads(state, self.encoding.problem.capacity, surcharge)
         if fleet:
             for kind, count in fleet.items():
                 state.route["kind"][self.encoding.routes_of_kind(kind)[count:]] = 0
@@ -197,22 +182,36 @@ class Annealer:
         self.call(repair, self.data, state, self.rngs[thread])
         return state
 
+    def loop(self, thread: int) -> Callable[..., None]:
+        """The kernel `anneal`, or its like with the user's ruin."""
+        return (
+            partial(self.own_ruin.anneal, thread) if self.own_ruin else partial(self.call, anneal)
+        )
+
     def run(
         self, state: State, stage: Stage, thread: int, report: Callable[[Best, int], None]
     ) -> Best:
         """Anneal `state` in place, and return the best plan on the way."""
         best = self.encoding.new_best()
         settings = self.settings(state, self.genes(state), stage, thread)
-        loop: Callable[..., None] = partial(self.call, anneal)
-        first = max(int(FIRST_SPAN / self.parameters.removed), 1)
-        if self.own_ruin:
-            loop, first = partial(self.own_ruin.anneal, thread), 1
+        first = 1 if self.own_ruin else max(int(FIRST_SPAN / self.parameters.removed), 1)
         advance = partial(
-            loop, self.data, state, best, self.rngs[thread], self.parameters, settings
+            self.loop(thread), self.data, state, best, self.rngs[thread], self.parameters, settings
         )
         share = stage.begin, stage.end
         self.budget.spend(advance, partial(report, best), share, thread=thread, size=first)
         return best
+
+    def runs(self, start: Array, stage: Stage) -> list[Best]:
+        """One run per thread, in the threads' order, so that a seed stays reproducible."""
+        results: dict[int, Best] = {}
+
+        def run(thread: int) -> None:
+            report = partial(self.budget.offer_best, self.encoding.plan, thread=thread)
+            results[thread] = self.run(self.repaired(start, thread), stage, thread, report)
+
+        self.budget.in_parallel([partial(run, thread) for thread in range(self.budget.threads)])
+        return [results[thread] for thread in sorted(results)]
 
     def genes(self, state: State) -> Array:
         genes = self.encoding.new_genes()

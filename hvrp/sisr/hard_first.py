@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from hvrp.kernels.layout import Data
-from hvrp.kernels.ordering import Orders
 from hvrp.model.problem import Array
+from hvrp.sisr.kernels.orders import Orders
 
 ORDERS = 64
 PLAIN_DRAWS = 2  # multiplies the draws of the plain orders; each new order has one

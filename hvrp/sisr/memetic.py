@@ -1,111 +1,88 @@
-"""sisr on small problems: many short annealing runs, whose results exchange routes."""
+"""sisr up to a few hundred sites: a population of annealed plans that exchange routes."""
 
 from __future__ import annotations
 
+import sys
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from hvrp.kernels.layout import Best
 from hvrp.model.problem import Array
 from hvrp.sisr.annealer import Annealer, Stage
-from hvrp.sisr.population import Member, Population, member_of
-from hvrp.sisr.recombining import Recombiner
-from hvrp.sisr.set_partitioning import Column
+from hvrp.sisr.hard_first import with_hard_first
+from hvrp.sisr.kernels.pool import is_full
+from hvrp.sisr.offspring import Offspring
+from hvrp.sisr.population import Member, Population, member_in, member_of, offer
+from hvrp.sisr.set_partitioning import Column, harvest, recombine
 
-FOUNDING = 0.2  # the share of the budget for runs from scratch
-CHILDREN = 8  # per founder
-APART = 0.6  # of the founders' mean gap: what children must keep at first. It falls to nothing.
-GIVEN = 0.6  # the greatest share of its routes that a parent gives
-
-
-class Breeder:
-    def __init__(self, annealer: Annealer, size: int) -> None:
-        self.annealer, self.encoding, self.budget = annealer, annealer.encoding, annealer.budget
-        self.population, self.random = Population(size), np.random.default_rng(self.budget.seed)
-
-    @property
-    def best(self) -> Member:
-        return self.population.members[0]
-
-    def generation(self, starts: list[Array], stage: Stage, apart: float = 0.0) -> None:
-        """One run per thread. Results join in thread order, so that a seed stays reproducible."""
-        results: dict[int, Best] = {}
-
-        def run(thread: int) -> None:
-            report = partial(self.budget.offer_best, self.encoding.plan, thread=thread)
-            results[thread] = self.annealer.run(
-                self.annealer.mended(starts[thread], thread), stage, thread, report
-            )
-
-        self.budget.in_parallel([partial(run, thread) for thread in range(len(starts))])
-        for thread in sorted(results):
-            self.population.admit(member_of(results[thread], self.encoding.needs), apart)
-
-    def child(self) -> Array:
-        """One parent's routes around a random need, and what is left of another parent."""
-        encoding = self.encoding
-        base, donor = (encoding.flights(m.genes)[0] for m in self.population.pair(self.random))
-        around = self.annealer.routes_around(donor, self.random)
-        taken = around[: 1 + self.random.integers(max(1, int(GIVEN * len(donor))))]
-        given = {route: needs for route, needs in donor.items() if route in taken}
-        moved = {need for needs in given.values() for need in needs}
-        partner = encoding.data.need["partner"].tolist()
-        with_riders = moved | {partner[need] for need in moved if partner[need] > need}
-        kept = {}
-        for route, needs in base.items():
-            gone = with_riders if encoding.kind_of(route) == "transport" else moved
-            rest = [need for need in needs if need not in gone]
-            if 2 * len(rest) > len(needs):
-                kept[route] = rest
-        flights = encoding.renumbered([*given.items(), *kept.items()])
-        placed = {need for needs in flights.values() for need in needs}
-        return encoding.genes(
-            flights, (need for need in range(encoding.needs) if need not in placed)
-        )
-
-    def found(
-        self, initial: Array | None, founders: int, begin: float, end: float, heat: float = 1.0
-    ) -> None:
-        """`heat` multiplies the temperature at which a run from scratch starts."""
-        settings, blank = self.annealer.parameters, self.encoding.new_best().genes
-        for turn, (since, until) in enumerate(pairwise(np.linspace(begin, end, founders + 1))):
-            start, hot = blank, heat * settings.start_temperature
-            if turn == 0 and initial is not None:
-                start, hot = initial, settings.warm_temperature
-            if turn == 0 or not self.budget.is_over(until):
-                stage = Stage(since, until, hot, settings.end_temperature)
-                self.generation([start] * self.budget.threads, stage)
-
-    def evolve(self, recombiner: Recombiner, children: int, begin: float, end: float) -> None:
-        settings, apart = self.annealer.parameters, APART * self.population.mean_gap()
-        recombining = recombiner.turns(children)
-        for turn, share in enumerate(pairwise(np.linspace(begin, end, children + 1))):
-            due = turn in recombining and not self.budget.is_over(end)
-            better = recombiner.shorter_than(self.best) if due else None
-            if better is None and self.budget.is_over(share[1]):
-                continue
-            starts = [self.child() for _ in range(self.budget.threads)]
-            starts[0] = starts[0] if better is None else better
-            stage = Stage(share[0], share[1], settings.warm_temperature, settings.end_temperature)
-            self.generation(starts, stage, apart * (1 - turn / children))
+INITIAL, END = 0.15, 0.99  # the budget's shares at which the first runs end, and the generations
+INITIAL_HEAT = 0.5  # multiplies `start_temperature`
+APART = 0.55  # of the first members' mean gap: what children must keep at first. It falls to 0.
+COLUMNS = 2500  # the routes that set partitioning chooses from
+PARTITIONS = (0.125, 0.375, 0.625, 0.875)  # the shares of the generations at which it does
+PARTITION_SHARE = 0.03  # of a time budget, each time
 
 
-def breed(
+def initial_population(annealer: Annealer, initial: Array | None, runs: int) -> Population:
+    """Short annealing runs, from scratch or, the first of them, from the `initial` plan."""
+    budget, settings, encoding = annealer.budget, annealer.parameters, annealer.encoding
+    population = Population(runs + budget.threads - 1)
+    for turn, (begin, end) in enumerate(pairwise(np.linspace(0, INITIAL, runs + 1))):
+        start, hot = encoding.new_best().genes, INITIAL_HEAT * settings.start_temperature
+        if turn == 0 and initial is not None:
+            start, hot = initial, settings.warm_temperature
+        if turn == 0 or not budget.is_over(end):
+            for best in annealer.runs(start, Stage(begin, end, hot, settings.end_temperature)):
+                population.admit(member_of(best, encoding.needs))
+    return population
+
+
+def _harvest(annealer: Annealer, columns: dict[int, Column]) -> None:
+    for pool in annealer.pools:
+        harvest(pool, columns, COLUMNS)
+
+
+def _partitioned(annealer: Annealer, columns: dict[int, Column], best: Member) -> list[Member]:
+    """A shorter plan of pooled routes, if there is one."""
+    _harvest(annealer, columns)
+    seconds = PARTITION_SHARE * (annealer.budget.seconds or np.inf)
+    if any(best.missing):
+        return []
+    genes = recombine(annealer.encoding, columns, best.distance, seconds)
+    return [] if genes is None else [member_in(annealer, annealer.repaired(genes))]
+
+
+def evolve(
     annealer: Annealer,
     initial: Array | None,
-    founders: int,
-    end: float,
+    size: int,
     partitioning: bool,
-    pooled: dict[int, Column] | None = None,
-    begin: float = 0.0,
-) -> Array:
-    """Spend the budget from the share `begin` to `end`, and return the best chromosome."""
-    breeder = Breeder(annealer, founders + annealer.budget.threads - 1)
-    recombiner = Recombiner(annealer, partitioning)
-    breeder.found(initial, founders, begin, FOUNDING * end)
-    breeder.evolve(recombiner, CHILDREN * founders, FOUNDING * end, end)
-    if pooled is not None:
-        pooled |= recombiner.columns
-    return breeder.best.genes
+    columns: dict[int, Column],
+) -> Member:
+    """Spend the budget up to `END`. `columns` receives the pooled routes of good plans.
+
+    Children join in the order of their threads, so that a seed stays reproducible.
+    """
+    budget, random = annealer.budget, np.random.default_rng(annealer.budget.seed)
+    annealer.orders = [with_hard_first(each, annealer.data, random) for each in annealer.orders]
+    population = initial_population(annealer, initial, size)
+    threads = [Offspring(annealer, population.best, thread) for thread in range(budget.threads)]
+    last = round(END * budget.iterations) if budget.iterations else sys.maxsize
+    apart, due = APART * population.mean_gap(), list(PARTITIONS if partitioning else ())
+    while budget.done < last and not budget.is_over(END):
+        budget.in_parallel(
+            [partial(one.generate, population, last - budget.done) for one in threads]
+        )
+        through = float(np.interp(budget.count(threads[0].done), (INITIAL, END), (0, 1)))
+        children = [child for one in threads for child in one.children]
+        if due and through >= due[0]:
+            due = [share for share in due if share > through]
+            children += _partitioned(annealer, columns, population.best)
+        elif any(map(is_full, annealer.pools)):
+            _harvest(annealer, columns)
+        for child in children:
+            population.admit(child, apart * (1 - through))
+        offer(annealer, population.best)
+    _harvest(annealer, columns)
+    return population.best

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.encoding.solution import made_by
+from hvrp.encoding.solution import Operator, made_by
 from hvrp.encoding.workbench import workbench_of
 from hvrp.kernels.chromosome import encode
 from hvrp.kernels.jit import specialised
@@ -15,7 +15,6 @@ from hvrp.kernels.single_steps import evaluate
 from hvrp.kernels.strings import Parameters
 from hvrp.search.budget import Budget
 from hvrp.sisr.kernels.annealing import Annealing, anneal_from
-from hvrp.solvers.replacements import Operator
 
 
 class OwnRuin:

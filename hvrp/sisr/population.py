@@ -12,10 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvrp.kernels.chromosome import list_successors
 from hvrp.kernels.layout import Best, State
 from hvrp.model.problem import Array
 from hvrp.sisr.annealer import Annealer
+from hvrp.sisr.kernels.route_exchange import list_successors
+
+Rank = tuple[tuple[int, ...], float]  # what is missing, and the distance
+
+RIVALS = 5  # members that are drawn, of which the best is the first parent
 
 
 class Member(NamedTuple):
@@ -25,7 +29,7 @@ class Member(NamedTuple):
     successor: Array
 
     @property
-    def rank(self) -> tuple[tuple[int, ...], float]:
+    def rank(self) -> Rank:
         return self.missing, self.distance
 
 
@@ -50,50 +54,48 @@ def offer(annealer: Annealer, plan: Member) -> None:
     budget.offer((*plan.rank, 0), budget.done, partial(annealer.encoding.plan, plan.genes))
 
 
-class Members:
+class Population:
     """`members` has the best first. Two plans are as far apart as needs have other successors."""
 
     def __init__(self, size: int) -> None:
         self.size, self.members = size, list[Member]()
         self._successors: Array = np.zeros((0, 1), np.int32)  # the members', as one table
 
+    @property
+    def best(self) -> Member:
+        return self.members[0]
+
     def gaps(self, one: Member) -> Array:
         return np.asarray(np.add.reduce(self._successors != one.successor, 1, np.int32))
-
-    def keep(self, places: Array) -> None:
-        """Only the members at these places, which must rise."""
-        self.members = [self.members[place] for place in places]
-        self._successors = self._successors[places]
 
     def mean_gap(self) -> float:
         pairs = len(self.members) * (len(self.members) - 1)
         return sum(int(self.gaps(member).sum()) for member in self.members) / max(pairs, 1)
 
-    def add(self, new: Member, apart: float = 0.0) -> None:
-        """A plan must beat all members within `apart` of it, and then replaces them."""
+    def admit(self, new: Member, apart: float = 0.0) -> None:
+        """A plan must beat all members within `apart` of it, and then replaces them. If there are
+        now too many, the worst leaves."""
         far = self.gaps(new) > apart
         close = (~far).nonzero()[0].tolist()
-        if not close or new.rank < self.members[close[0]].rank:
-            for place in reversed(close):
-                del self.members[place]
-            at = bisect(self.members, new.rank, key=lambda member: member.rank)
-            self.members.insert(at, new)
-            table = self._successors[far] if close else self._successors
-            table = table.reshape(-1, len(new.successor))  # the first member brings the width
-            self._successors = np.concatenate((table[:at], new.successor[None], table[at:]))
+        if close and new.rank >= self.members[close[0]].rank:
+            return
+        for place in reversed(close):
+            del self.members[place]
+        at = bisect(self.members, new.rank, key=lambda member: member.rank)
+        self.members.insert(at, new)
+        del self.members[self.size :]
+        table = self._successors[far] if close else self._successors
+        table = table.reshape(-1, len(new.successor))  # the first member brings the width
+        rows = table[:at], new.successor[None], table[at:]
+        self._successors = np.concatenate(rows)[: self.size]
 
+    def bar(self, margin: float) -> Rank:
+        """What a child must beat: the worst member, by a `margin` less while there is room."""
+        worst = self.members[-1]
+        return worst.missing, worst.distance + margin * (len(self.members) < self.size)
 
-class Population(Members):
-    """Members of which the worst leave."""
-
-    def admit(self, new: Member, apart: float = 0.0) -> None:
-        """`add` it, and drop the worst member if there are now too many."""
-        self.add(new, apart)
-        self.members, self._successors = self.members[: self.size], self._successors[: self.size]
-
-    def pair(self, random: np.random.Generator) -> tuple[Member, Member]:
-        """The better of two members, and any other."""
-        count = len(self.members)
-        first = int(min(random.integers(count), random.integers(count)))
-        second = (first + 1 + int(random.integers(max(count - 1, 1)))) % count
-        return self.members[first], self.members[second]
+    def parents(self, random: np.random.Generator) -> tuple[Member, Member]:
+        """The best of a few members, and any other."""
+        count, (draw, *rivals) = len(self.members), random.random(1 + RIVALS).tolist()
+        first = int(min(rivals) * count)
+        return self.members[first], self.members[(first + 1 + int(draw * (count - 1))) % count]

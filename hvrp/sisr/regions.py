@@ -14,13 +14,13 @@ from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
 from hvrp.kernels.strings import Parameters
 from hvrp.model.problem import Array
 from hvrp.sisr.annealer import Annealer, Stage
-from hvrp.sisr.fullness import packing_for, surcharge_for
-from hvrp.sisr.regimes import SHORT, regime_of
-from hvrp.sisr.relinking import relinked
+from hvrp.sisr.fullness import packing_for
+from hvrp.sisr.population import member_in, offer
+from hvrp.sisr.regimes import regime_of
 
 REGION, LARGEST_REGION = 340, 1500  # needs
 REGION_ROUTES = 28  # with fewer, too many routes lie along a border
-LONG_ROUTE = 20  # needs; longer routes are linked anew before each epoch
+LONG_ROUTE = 20  # needs
 
 Group = tuple[int, list[int]]  # a route and its needs; route 0 for a need that is unserved
 
@@ -62,12 +62,8 @@ def _epoch(
     regions: list[list[Group]],
     stage: Stage,
     parameters: Parameters,
-    relinking: list[np.random.Generator],
 ) -> list[tuple[Array, Best]]:
-    """Each region's plan at the end of the stage, and its best on the way.
-
-    `relinking` has a generator for each region, if they are to be linked anew first.
-    """
+    """Each region's plan at the end of the stage, and its best on the way."""
     encoding, threads = annealer.encoding, annealer.budget.threads
     fleets: list[dict[int, int]] = [{} for _ in regions]
     for kind in (TRANSPORT, RESCUE):
@@ -85,9 +81,7 @@ def _epoch(
             needs = np.array([need for _, needs in regions[k] for need in needs], int)
             part = annealer.focused(needs) if len(regions) > 1 else annealer.whole
             part.parameters = parameters
-            state = part.mended(genes, thread, fleets[k], stage.surcharge)
-            if relinking:
-                state = relinked(part, state, relinking[k], thread, fleets[k])
+            state = part.repaired(genes, thread, fleets[k])
             best = part.run(
                 state,
                 stage._replace(begin=marks[turn], end=marks[turn + 1]),
@@ -100,44 +94,29 @@ def _epoch(
     return [results[k] for k in range(len(regions))]
 
 
-def _offer_mended(annealer: Annealer, genes: Array) -> tuple[Array, float]:
-    """Report the plan of `genes` once it keeps the rules. Returns that one, and its distance."""
-    state, budget = annealer.mended(genes), annealer.budget
-    genes, distance = annealer.genes(state), float(state.tally["distance"][0])
-    rank = tuple(state.missing.tolist()), distance, 0
-    budget.offer(rank, budget.done, partial(annealer.encoding.plan, genes))
-    return genes, distance
-
-
-def cool_in_regions(
-    annealer: Annealer, start: Array, stage: Stage, epochs: int, overloading: bool
-) -> None:
+def cool_in_regions(annealer: Annealer, start: Array, stage: Stage, epochs: int) -> None:
     encoding, budget = annealer.encoding, annealer.budget
-    random, (genes, distance) = np.random.default_rng(budget.seed), _offer_mended(annealer, start)
-    (flights, waiting), surcharge = encoding.flights(genes), 0.0
-    overloading = overloading and not waiting  # a tight fleet could not take the overloads back
+    random, first = (
+        np.random.default_rng(budget.seed),
+        member_in(annealer, annealer.repaired(start)),
+    )
+    offer(annealer, first)
+    (flights, waiting), distance = encoding.flights(first.genes), first.distance
     if budget.seconds:
         stage = stage._replace(begin=budget.count(0))
     for epoch in range(epochs):
-        long = encoding.needs > LONG_ROUTE * len(flights)
-        regime = regime_of(long, epochs)
+        regime = regime_of(encoding.needs > LONG_ROUTE * len(flights), epochs)
         now = regime.stage(stage, distance / encoding.needs / annealer.scale, epoch, epochs)
         if budget.is_over(now.end):
             continue
-        allowed = overloading and regime is SHORT
-        surcharge = surcharge_for(encoding, flights, surcharge, epoch / epochs) if allowed else 0.0
-        now = now._replace(packing=packing_for(encoding, flights, now.hot), surcharge=surcharge)
+        now = now._replace(packing=packing_for(encoding, flights, now.hot))
         groups = [*flights.items(), *((0, [need]) for need in waiting)]
         count = _region_count(encoding.needs, len(flights), budget.threads)
         regions = _divide(encoding, groups, count, random)
-        relinking = random.spawn(count) if epoch > 0 and long else []
-        results = _epoch(annealer, regions, now, regime.adjusted(annealer.parameters), relinking)
+        results = _epoch(annealer, regions, now, regime.adjusted(annealer.parameters))
         flights, waiting = _joined(encoding, [genes for genes, _ in results])
         bests = [best for _, best in results]
         missing = tuple(np.sum([best.missing for best in bests], axis=0).tolist())
         distance = sum(float(best.score["distance"][0]) for best in bests)
         genes = encoding.genes(*_joined(encoding, [best.genes for best in bests]))
-        if surcharge:
-            _offer_mended(annealer, genes)
-        else:
-            budget.offer((missing, distance, 0), budget.done, partial(encoding.plan, genes))
+        budget.offer((missing, distance, 0), budget.done, partial(encoding.plan, genes))

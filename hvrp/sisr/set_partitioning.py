@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import RESCUE, TRANSPORT
 from hvrp.model.problem import Array
+from hvrp.search.highs import Highs
 from hvrp.sisr.kernels.pool import Pool, empty
 
 CANDIDATES = 600  # the routes of least reduced cost, among which the integer search chooses
@@ -25,7 +26,6 @@ OPTIONS: dict[str, Any] = {
     "mip_pscost_minreliable": 0,
     "mip_max_nodes": 50,
     "mip_rel_gap": 0.0,
-    "threads": 1,
 }
 
 
@@ -37,7 +37,7 @@ class Column(NamedTuple):
 
 
 def column_of(pool: Pool, entry: int) -> Column:
-    _key, length, seen_in, at, size, kind, _marks = pool.entry.item(entry)
+    _key, length, seen_in, at, size, kind = pool.entry.item(entry)
     return Column(seen_in, length, kind, pool.needs[at : at + size].copy())
 
 
@@ -60,9 +60,7 @@ def chromosome(encoding: Encoding, plan: list[Column]) -> Array:
     return encoding.genes({next(free[column.kind]): column.needs.tolist() for column in plan}, [])
 
 
-def _solver(
-    encoding: Encoding, columns: list[Column], whole: bool, seconds: float
-) -> highspy.Highs:
+def _solver(encoding: Encoding, columns: list[Column], whole: bool, seconds: float) -> Highs:
     """Rows: each need exactly once, then each kind's fleet."""
     needs, count = encoding.needs, len(columns)
     fleet = [len(encoding.routes_of_kind(kind)) for kind in (TRANSPORT, RESCUE)]
@@ -72,12 +70,7 @@ def _solver(
         starts[1:],
         [needs + column.kind - 1 for column in columns],
     )
-    solver = highspy.Highs()
-    solver.silent()
-    for name, value in (
-        OPTIONS | {"time_limit": seconds, "presolve": "on" if whole else "off"}
-    ).items():
-        solver.setOptionValue(name, value)
+    solver = Highs(**OPTIONS, time_limit=seconds, presolve="on" if whole else "off")
     solver.addRows(
         needs + 2,
         np.append(np.ones(needs), [0, 0]),
@@ -106,6 +99,12 @@ def _solver(
     return solver
 
 
+def _ran(solver: Highs) -> bool:
+    if not (ran := solver.run()):
+        warnings.warn("HiGHS failed, so sisr goes on without this recombination", stacklevel=1)
+    return ran
+
+
 def recombine(
     encoding: Encoding, pooled: dict[int, Column], to_beat: float, seconds: float
 ) -> Array | None:
@@ -114,9 +113,9 @@ def recombine(
     if not columns:
         return None
     solver = _solver(encoding, columns, False, seconds)
-    solver.run()
-    room = to_beat - solver.getObjectiveValue() - 1e-6
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal or room < 0:
+    if not _ran(solver) or not solver.is_optimal:
+        return None
+    if (room := to_beat - solver.getObjectiveValue() - 1e-6) < 0:
         return None
     values = np.array(solver.getSolution().col_value)
     reduced = np.array(solver.getSolution().col_dual)
@@ -128,9 +127,8 @@ def recombine(
             if reduced[k] <= room
         ]
         solver = _solver(encoding, columns, True, max(seconds - solver.getRunTime(), 1e-3))
-        solver.setOptionValue("objective_bound", to_beat - 1e-6)
-        solver.run()
-        found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        solver.set(objective_bound=to_beat - 1e-6)
+        found = _ran(solver) and solver.has_solution
         if not found or solver.getObjectiveValue() > to_beat - 1e-6:  # the bound only prunes
             return None
         values = np.array(solver.getSolution().col_value)

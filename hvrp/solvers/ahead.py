@@ -15,21 +15,24 @@ def _compile(algorithm: str, operators: bool = False) -> None:
     )
 
 
-def _compile_for_large_instances() -> None:
-    from hvrp.sisr.rehearsal import compile_borrowing
+def _compile_sisr() -> None:
+    from hvrp.encoding.encoding import Encoding
+    from hvrp.io.instances import load
+    from hvrp.sisr import warm_up
 
-    compile_borrowing()
+    warm_up(Encoding(load("rs4")), edge_assembly=True)
+    _compile("bcp")
 
 
 def compile_solvers() -> None:
     """Each on one core. Left to the runs, every worker would compile every solver."""
-    print("Compiling the solvers, which takes about a minute on first use.", flush=True)
-    jobs = [("bcp",), ("iga", True), ("iga-descent",), ("hga",), ("aco",), ("ts",), ("sa",)]
+    print("Compiling the solvers, which takes about two minutes on first use.", flush=True)
+    jobs = [("iga", True), ("iga-descent",), ("hga",), ("aco",), ("ts",), ("sa",)]
     with loky.ProcessPoolExecutor(
         min(loky.cpu_count(), len(jobs)), env={"HVRP_PROGRESS": "0"}
     ) as pool:
-        futures = [pool.submit(_compile, *job) for job in jobs]
-        for future in [*futures, pool.submit(_compile_for_large_instances)]:
+        longest = pool.submit(_compile_sisr)
+        for future in [longest, *(pool.submit(_compile, *job) for job in jobs)]:
             future.result()
 
 

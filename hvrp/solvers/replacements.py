@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from hvrp import operators as op
+from hvrp.encoding.solution import Operator
 from hvrp.errors import InputError, suggestion
 from hvrp.model.instance import Instance
 from hvrp.solvers.catalogue import ALGORITHMS
-
-Operator = Callable[..., op.Solution]
 
 # Each step's arguments before the generator.
 STEPS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -29,7 +28,7 @@ STEPS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "sisr": {"ruin": ("solution",)},
 }
-_MENDED_AFTERWARDS = ("crossover", "mutate", "ruin")
+_REPAIRED_AFTERWARDS = ("crossover", "mutate", "ruin")
 _SWITCHES = {"local_search": "local_search", "global_search": "global_search"}
 _SWITCHES |= {"crossover": "crossover", "mutate": "mutation", "descend": "neighbours"}
 _NOUNS = {"initialisation": "initialise", "mutation": "mutate", "selection": "select"}
@@ -75,7 +74,7 @@ def replacements(
 ) -> dict[str, Operator]:
     named = steps_named(algorithm, parameters, operators)
     return {
-        step: guarded(step, function, instance, step in _MENDED_AFTERWARDS)
+        step: guarded(step, function, instance, step in _REPAIRED_AFTERWARDS)
         for step, function in named.items()
     }
 

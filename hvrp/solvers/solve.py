@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import functools
-import importlib
 from collections.abc import Mapping
 from typing import Any
 
 from hvrp.encoding.encoding import Encoding
+from hvrp.encoding.solution import Operator
 from hvrp.errors import InputError
 from hvrp.model.check import check
 from hvrp.model.instance import Instance
@@ -15,8 +15,10 @@ from hvrp.model.plan import Plan
 from hvrp.search.budget import Budget
 from hvrp.search.result import Result
 from hvrp.search.running import checked_budget, compile_ahead, result_of, supervise
+from hvrp.sisr import warm_up
+from hvrp.sisr.strategy import may_assemble_edges
 from hvrp.solvers.catalogue import DEFAULT, EXACT, algorithm_name, module_of, parameters_of
-from hvrp.solvers.replacements import Operator, name_of, replacements, warm_operators
+from hvrp.solvers.replacements import name_of, replacements, warm_operators
 
 _TOY = Instance(coordinates=[(0, 0), (1, 0), (0, 1)], supplies=[0, 1, 1], capacity=2)
 
@@ -50,7 +52,7 @@ def solve(
     _compile(
         "sisr" if algorithm == "milp" else "iga-descent" if has_descent else algorithm,
         bool(steps),
-        borrowing=algorithm in ("sisr", "bcp") and module_of("sisr").may_borrow(instance),
+        edge_assembly=algorithm in ("sisr", "bcp") and may_assemble_edges(instance),
     )
     extras = {name: value for name, value in (("initial", initial), ("steps", steps)) if value}
 
@@ -69,16 +71,14 @@ def solve(
 
 
 @functools.cache
-def _compile(algorithm: str, with_operators: bool, borrowing: bool) -> None:
+def _compile(algorithm: str, with_operators: bool, edge_assembly: bool) -> None:
     def toy_search() -> None:
         extras = {"steps": warm_operators(_TOY, algorithm)} if with_operators else {}
         settings = parameters_of(algorithm, {})
+        if algorithm in ("sisr", "bcp"):
+            warm_up(Encoding(_TOY), edge_assembly)
         if algorithm == "bcp":
-            module_of(algorithm).rehearse(Encoding(_TOY))
-        elif algorithm == "sisr":
-            importlib.import_module("hvrp.sisr.rehearsal").rehearse(Encoding(_TOY))
-        if borrowing:
-            importlib.import_module("hvrp.sisr.rehearsal").compile_borrowing()
+            module_of(algorithm).warm_up(Encoding(_TOY))
         module_of(algorithm).search(Encoding(_TOY), Budget(None, 1), settings, **extras)
 
     compile_ahead(algorithm, toy_search)

@@ -72,11 +72,11 @@ def test_the_labelling_misses_no_route(seed):
         assert least == pytest.approx(min(reduced.min(), 0))
 
         below = max(np.median(reduced), 0) + 1e-3
-        narrow = elementary._replace(until=labeller.narrowed(below))
+        mark_legs_below = elementary._replace(until=labeller.legs_below(below))
         wanted = routes[reduced < below]
         origin, target = table.legs(wanted)
-        assert ((narrow.until[FORWARD, target, origin] != NONE) | (origin == target)).all()
-        listed = labeller.listed(narrow, instance.distances(), below, 10**4)
+        assert ((mark_legs_below.until[FORWARD, target, origin] != NONE) | (origin == target)).all()
+        listed = labeller.listed(mark_legs_below, instance.distances(), below, 10**4)
         assert set(table.keys(listed)) <= set(table.keys(wanted))
         for each, length in zip(wanted, lengths[reduced < below], strict=True):
             same = [set(other[1:]) == set(each[1:]) for other in routes]
@@ -94,8 +94,10 @@ def test_the_list_is_whole_after_a_search_that_ignored_loads(seed):
     for searched in (network, weightless(network)):
         labeller = Labeller(0, network, 20, lambda: None)
         labeller.cheapest(searched, duals.prices[0], EXACT)
-        narrow = network._replace(until=labeller.narrowed(5.0))
-        lists.append(set(table.keys(labeller.listed(narrow, instance.distances(), 5.0, 10**4))))
+        mark_legs_below = network._replace(until=labeller.legs_below(5.0))
+        lists.append(
+            set(table.keys(labeller.listed(mark_legs_below, instance.distances(), 5.0, 10**4)))
+        )
     assert lists[0] == lists[1]
 
 

@@ -132,8 +132,8 @@ def test_each_operator_alone_leaves_a_valid_plan(seed):
 @given(seeds)
 def test_a_move_changes_the_distance_by_its_price_or_is_undone(seed):
     encoding, state, _ = built(seed, 12)
-    data, twin, random = encoding.data, encoding.new_state(), np.random.default_rng(seed)
-    _commit((data, state, twin))
+    data, accepted, random = encoding.data, encoding.new_state(), np.random.default_rng(seed)
+    _commit((data, state, accepted))
     for _ in range(120 if encoding.needs > 1 else 0):
         move, (need, target) = (
             int(random.integers(7)),
@@ -143,8 +143,8 @@ def test_a_move_changes_the_distance_by_its_price_or_is_undone(seed):
         price, before = _change((data, state, move, need, target)), genes_of(encoding, state)
         if price == np.inf:
             continue
-        if _attempt((data, state, twin, move, need, target)):
-            _commit((data, state, twin))
+        if _attempt((data, state, accepted, move, need, target)):
+            _commit((data, state, accepted))
             plan = encoding.plan(genes_of(encoding, state))
             assert hvrp.check(encoding.problem, plan) == []
             assert plan.distance == pytest.approx(encoding.plan(before).distance + price, abs=1e-9)

@@ -1,4 +1,4 @@
-"""sisr where windows decide how many fly: plans that lend each other links."""
+"""sisr where windows decide how many fly: plans that in_rounds each other links."""
 
 from unittest import mock
 
@@ -13,7 +13,7 @@ from hvrp.kernels.layout import NONE, Best
 from hvrp.search.budget import Budget
 from hvrp.sisr import edge_assembly as borrowing
 from hvrp.sisr.annealer import Annealer
-from hvrp.sisr.edge_assembly import Borrower, has_room, links_of, may_suit
+from hvrp.sisr.edge_assembly import Assembler, has_room, links_of, may_suit
 from hvrp.sisr.population import member_of
 from tests.makers import crossed_routes, random_instance, route, seeds, timed_instance
 
@@ -22,16 +22,16 @@ def members_of(instance, plans, seed=1):
     """Each list of routes, repaired and filled up."""
     encoding = Encoding(instance)
     annealer = Annealer(encoding, Budget(None, 1, seed), sisr.Parameters()).whole
-    states = [annealer.mended(encoding.genes_of(routes)) for routes in plans]
+    states = [annealer.repaired(encoding.genes_of(routes)) for routes in plans]
     records = [Best(annealer.genes(state), state.missing, state.tally) for state in states]
     return annealer, [member_of(record, encoding.needs) for record in records]
 
 
 def after_turns(instance, own, lent):
-    annealer, (plan, lender) = members_of(instance, [own, lent])
-    borrower = Borrower(annealer, plan, links_of([lender]), 0)
+    annealer, (plan, donor) = members_of(instance, [own, lent])
+    assembler = Assembler(annealer, plan, links_of([donor]), 0)
     for _ in range(60):
-        plan = borrower.turn(plan, 0.0)
+        plan = assembler.turn(plan, 0.0)
     return annealer.encoding.plan(plan.genes)
 
 
@@ -68,9 +68,9 @@ def test_a_loan_opens_a_route_if_the_fleet_has_one(vehicles, distance):
     instance = hvrp.Instance(matrix=matrix, supplies=[0, 1, 1], capacity=2, vehicles=vehicles)
     annealer, (plan,) = members_of(instance, [flights([1, 2])])
     apart = np.full((2, 1), NONE, np.int32)
-    borrower = Borrower(annealer, plan, (apart, apart), 0)
+    assembler = Assembler(annealer, plan, (apart, apart), 0)
     for _ in range(60):
-        plan = borrower.turn(plan, 0.0)
+        plan = assembler.turn(plan, 0.0)
     assert plan.distance == distance
 
 
@@ -90,10 +90,10 @@ def test_loans_keep_the_rules_and_lengthen_only_a_hot_plan(seed):
     annealer, members = members_of(instance, [[]] * 5, seed)
     members = [plan for plan in members if not any(plan.missing)]
     assume(members)
-    borrower = Borrower(annealer, members[0], links_of(members), 0)
+    assembler = Assembler(annealer, members[0], links_of(members), 0)
     for before in members:
         for temperature in (30.0, 30.0, 0.0, 0.0):
-            after = borrower.turn(before, temperature)
+            after = assembler.turn(before, temperature)
             plan = annealer.encoding.plan(after.genes)
             assert hvrp.check(instance, plan) == []
             assert (after.missing, after.distance) == ((0, 0), pytest.approx(plan.distance))
@@ -159,9 +159,9 @@ def test_very_long_routes_have_no_room(stops, room):
 )
 def test_a_large_instance_borrows_or_falls_back_on_one_cooling(changes, borrows, threads):
     instance = timed_instance(**changes)
-    with mock.patch.object(borrowing, "lend", wraps=borrowing.lend) as lend:
+    with mock.patch.object(borrowing, "in_rounds", wraps=borrowing.in_rounds) as in_rounds:
         first, again = (hvrp.solve(instance, iterations=110_000, threads=threads) for _ in "12")
-    assert (lend.called, first.iterations) == (borrows, 110_000)
+    assert (in_rounds.called, first.iterations) == (borrows, 110_000)
     assert first.plan == again.plan
     assert hvrp.check(instance, first.plan) == []
 
@@ -175,16 +175,16 @@ def test_the_time_for_setting_up_is_not_taken_from_the_first_plan():
         mock.patch.object(borrowing.Breeder, "generation", side_effect=InterruptedError) as run,
         pytest.raises(InterruptedError),
     ):
-        borrowing.search_by_borrowing(annealer, 8000)  # for ten founders
+        borrowing.search_by_borrowing(annealer, 8000)  # for ten runs
     assert run.call_args.args[1][:2] == pytest.approx((0.2, 0.2 + 0.8 * 0.04))
 
 
 def test_lending_shortens_the_best_founder():
     instance = timed_instance(100)
-    annealer, founders = members_of(instance, [[]] * 20)
+    annealer, runs = members_of(instance, [[]] * 20)
     annealer.budget.iterations = 20_000
-    best = borrowing.lend(annealer, sorted(founders, key=lambda plan: plan.rank), 0.0, 1.0)
-    assert best.distance < 0.99 * min(plan.distance for plan in founders)
+    best = borrowing.in_rounds(annealer, sorted(runs, key=lambda plan: plan.rank), 0.0, 1.0)
+    assert best.distance < 0.99 * min(plan.distance for plan in runs)
     assert annealer.budget.best().distance == pytest.approx(best.distance)
 
 
@@ -197,14 +197,14 @@ def test_borrowing_heeds_each_temperature(name):
 
 
 def test_a_stop_while_plans_borrow_hands_in_the_best():
-    instance, turn = timed_instance(), Borrower.turn
+    instance, turn = timed_instance(), Assembler.turn
     budget = Budget(None, 110_000)
 
     def stopping(*arguments):
         budget.stop.set()
         return turn(*arguments)
 
-    with mock.patch.object(Borrower, "turn", stopping):
+    with mock.patch.object(Assembler, "turn", stopping):
         sisr.search(Encoding(instance), budget, sisr.Parameters())
     assert budget.done < 50_000
     assert (hvrp.check(instance, budget.best()), budget.best().unserved) == ([], ())

@@ -4,12 +4,12 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from hvrp.kernels.overloads import reprice
 from hypothesis import assume, given, settings
 
 import hvrp
 from hvrp import sisr
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.overloads import reprice
 from hvrp.search.budget import Budget
 from hvrp.sisr import annealer, regimes, regions
 from hvrp.sisr.annealer import Annealer, Stage
@@ -63,21 +63,21 @@ def test_sites_that_only_need_a_visit_are_planned_alike_under_a_capacity_of_0(ch
 )
 def test_an_overload_is_taken_if_its_price_beats_another_flight(second, surcharge, counted):
     search = at_one_place(60, second)
-    state = search.mended(search.encoding.new_best().genes, surcharge=surcharge)
+    state = search.repaired(search.encoding.new_best().genes, surcharge=surcharge)
     assert state.tally["distance"][0] == pytest.approx(counted)
 
 
 def test_an_overload_that_stays_grows_dearer_up_to_a_limit_and_is_then_forgotten():
     search = at_one_place(60, 50, 70)
     genes = search.encoding.genes({1: [0, 1], 2: [2]}, [])
-    state = search.mended(genes, surcharge=2)
-    twin = search.settings(state, genes, Stage(0.0, 1.0, 1.0, 1.0), 0).twin
+    state = search.repaired(genes, surcharge=2)
+    accepted = search.settings(state, genes, Stage(0.0, 1.0, 1.0, 1.0), 0).accepted
 
     def after(times):
         for _ in range(times):
-            reprice(search.data, state, twin)
-        assert np.array_equal(state.route["surcharge"], twin.route["surcharge"])
-        return [*100 * state.route["surcharge"][1:3], twin.tally["distance"][0]]
+            reprice(search.data, state, accepted)
+        assert np.array_equal(state.route["surcharge"], accepted.route["surcharge"])
+        return [*100 * state.route["surcharge"][1:3], accepted.tally["distance"][0]]
 
     assert after(1) == pytest.approx([2.28, 2, 44.56])
     assert after(50) == pytest.approx([20, 2, 80])
@@ -92,7 +92,7 @@ def test_annealing_with_overloads_keeps_count_and_breaks_no_other_rule(seed):
     instance = random_instance(seed, sites, roomy=seed % 2).replace(casualties=[0] * (sites + 1))
     assume(Encoding(instance).needs)
     search = annealer_of(instance, 1600, seed)
-    state = search.mended(search.encoding.new_best().genes, surcharge=1.2)
+    state = search.repaired(search.encoding.new_best().genes, surcharge=1.2)
     search.run(state, Stage(0.0, 1.0, 1.0, 0.5), 0, lambda *_: None)
     counted, distances = 0, instance.distances()
     for number, needs in search.encoding.flights(search.genes(state))[0].items():

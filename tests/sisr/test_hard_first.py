@@ -5,8 +5,8 @@ import pytest
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.ordering import new_orders
 from hvrp.sisr.hard_first import hardness, with_hard_first
+from hvrp.sisr.kernels.orders import new_orders
 from hvrp.sisr.kernels.recreation import ORDERS_WITH_PICKUPS
 
 

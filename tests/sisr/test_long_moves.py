@@ -23,14 +23,14 @@ _chain, _reversal, _commit, _gathered = (
 class Trial:
     def __init__(self, instance, routes=()):
         self.encoding = encoding = Encoding(instance)
-        self.data, self.state, self.twin = (
+        self.data, self.state, self.accepted = (
             encoding.with_neighbours(12, 0.0),
             encoding.new_state(),
             encoding.new_state(),
         )
         decode(self.data, self.state, encoding.genes_of(routes))
         repair(self.data, self.state, new_rng(1))
-        _commit((self.data, self.state, self.twin))
+        _commit((self.data, self.state, self.accepted))
 
     def plan(self):
         genes = self.encoding.new_genes()
@@ -38,10 +38,12 @@ class Trial:
         return self.encoding.plan(genes)
 
     def chain(self, need, allowed, links=20):
-        _chain((self.data, self.state, self.twin, new_chains(self.data, links), need, allowed, 0.0))
+        _chain(
+            (self.data, self.state, self.accepted, new_chains(self.data, links), need, allowed, 0.0)
+        )
 
     def reversal(self, need, allowed):
-        _reversal((self.data, self.state, self.twin, need, allowed))
+        _reversal((self.data, self.state, self.accepted, need, allowed))
 
 
 @settings(max_examples=150)
@@ -79,4 +81,4 @@ def test_gathering_is_the_gain_in_squared_shares_of_a_load():
     instance = line_instance(casualties=[0] * 4)
     spread = Trial(instance, [route("transport", 1, 2), route("transport", 3)])
     decode(spread.data, spread.state, spread.encoding.genes_of([route("transport", 1, 2, 3)]))
-    assert _gathered((spread.state, spread.twin)) == pytest.approx(1 - 0.5**2 - 0.5**2)
+    assert _gathered((spread.state, spread.accepted)) == pytest.approx(1 - 0.5**2 - 0.5**2)

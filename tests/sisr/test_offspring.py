@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from hvrp.sisr.niches import Niches
 
 import hvrp
 from hvrp import sisr
 from hvrp.encoding.encoding import Encoding
 from hvrp.search.budget import Budget
 from hvrp.sisr.annealer import Annealer
-from hvrp.sisr.niches import Niches
 from hvrp.sisr.offspring import Nursery
 from hvrp.sisr.population import Population, member_in
 from tests.makers import printed_without_the_compiler, random_instance
@@ -18,7 +18,7 @@ def family(instance, seed=0):
     """A nursery, and two greedy plans."""
     encoding = Encoding(instance)
     annealer = Annealer(encoding, Budget(None, 1, seed), sisr.Parameters(two_opt=0)).whole
-    states = [annealer.mended(encoding.new_best().genes) for _ in range(2)]
+    states = [annealer.repaired(encoding.new_best().genes) for _ in range(2)]
     plans = [member_in(annealer, state) for state in states]
     return encoding, Nursery(annealer, plans[0], 0), *plans
 

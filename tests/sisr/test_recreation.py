@@ -6,12 +6,12 @@ import pytest
 import hvrp
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.chromosome import decode
-from hvrp.kernels.insertion import Habits, mend
-from hvrp.kernels.ordering import new_orders
+from hvrp.kernels.insertion import InsertionOptions, eject
 from hvrp.kernels.rng import new_rng
 from hvrp.kernels.routes import unlink
 from hvrp.kernels.strings import Parameters
 from hvrp.kernels.undo import commit
+from hvrp.sisr.kernels.orders import new_orders
 from hvrp.sisr.kernels.recreation import ORDERS, Recreation, recreate
 
 
@@ -21,15 +21,17 @@ def recreated(seed, ceiling, elsewhere=0.0, reserve=0.0, removed=(1, 3)):
     encoding = Encoding(
         hvrp.Instance(coordinates=places, supplies=[0, 1, 1, 1, 1], capacity=9, vehicles=2)
     )
-    data, state, twin = encoding.data, encoding.new_state(), encoding.new_state()
+    data, state, accepted = encoding.data, encoding.new_state(), encoding.new_state()
     decode(data, state, encoding.genes({1: [0, 1], 2: [2, 3]}, []))
-    commit(data, state, twin)
+    commit(data, state, accepted)
     for need in removed:
         unlink(data, state, need)
-    mend(data, state)
+    eject(data, state)
     recreation = Recreation(new_orders(data, ORDERS), elsewhere, reserve)
-    habits = Habits(0.0, 0.0, True, ceiling)
-    recreate(data, state, twin, new_rng(seed), Parameters(new_route=0.0), recreation, habits, 0)
+    options = InsertionOptions(0.0, 0.0, True, ceiling)
+    recreate(
+        data, state, accepted, new_rng(seed), Parameters(new_route=0.0), recreation, options, 0
+    )
     assert state.route["room"][1:3].sum() == pytest.approx(14 + state.tally["waiting"][0])
     return round(state.tally["distance"][0], 2), state.tally["waiting"][0]
 

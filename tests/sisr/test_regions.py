@@ -4,6 +4,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from hvrp.sisr.relinking import relinked
 from hypothesis import given, settings
 
 import hvrp
@@ -14,7 +15,6 @@ from hvrp.kernels.layout import TRANSPORT
 from hvrp.search.budget import Budget
 from hvrp.sisr import regimes
 from hvrp.sisr.annealer import Annealer
-from hvrp.sisr.relinking import relinked
 from tests.makers import crossed_routes, random_instance, score, seeds
 
 
@@ -27,7 +27,7 @@ def any_regime(request, monkeypatch):
 def before_and_after_relinking(instance, routes=(), seed=1):
     encoding = Encoding(instance)
     annealer = Annealer(encoding, Budget(None, 1, seed), sisr.Parameters())
-    state = annealer.mended(encoding.genes_of(routes))
+    state = annealer.repaired(encoding.genes_of(routes))
     changed = relinked(annealer, state, np.random.default_rng(seed))
     return [encoding.plan(annealer.genes(each)) for each in (state, changed)]
 
@@ -52,7 +52,7 @@ def test_a_region_flies_no_more_than_its_share_of_the_fleet(share, unserved):
     encoding = Encoding(instance)
     annealer = Annealer(encoding, Budget(None, 1, 1), sisr.Parameters())
     three = encoding.genes({1: [0, 1], 2: [2, 3], 3: [4, 5]}, [])
-    plan = encoding.plan(annealer.genes(annealer.mended(three, fleet={TRANSPORT: share})))
+    plan = encoding.plan(annealer.genes(annealer.repaired(three, fleet={TRANSPORT: share})))
     assert (len(plan.routes), len(plan.unserved)) == (share, unserved)
 
 

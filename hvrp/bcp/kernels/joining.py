@@ -134,7 +134,7 @@ def spell(store: Store, joints: Array, routes: Array) -> None:
 
 
 @kernel
-def narrow(
+def mark_legs_below(
     network: Network, prices: Prices, store: Store, here: int, below: float, until: Array
 ) -> None:
     """Write to `until` how long each leg at `here` is of use to a route that costs under `below`.

@@ -19,13 +19,19 @@ from hvrp.planner.kernels.editing import (
     commit,
     has_room,
     leave,
-    mend,
     remove_stop,
+    repair,
     resize_gap,
     undo,
 )
 from hvrp.planner.kernels.layout import CASUALTIES, SITE, SUPPLIES, Data, State
-from hvrp.planner.kernels.recreate import LAST_RESORT, Habits, draw_habits, recreate, serve_queue
+from hvrp.planner.kernels.recreate import (
+    LAST_RESORT,
+    InsertionOptions,
+    draw_options,
+    recreate,
+    serve_queue,
+)
 from hvrp.planner.kernels.ruin import ruin
 from hvrp.sisr.kernels.recreation import RETRIED
 
@@ -72,12 +78,12 @@ def _rewrite(data: Data, state: State, helicopter: int, genes: Array, at: int) -
             stop.place, stop.people, stop.supplies, stop.marked = place, people, supplies, 0
             leave(data, state, 2 * place + CASUALTIES, -people)
             leave(data, state, 2 * place + SUPPLIES, -supplies)
-    return mend(data, state, helicopter)
+    return repair(data, state, helicopter)
 
 
 @kernel
 def adopt(data: Data, state: State, genes: Array, refused: Array) -> None:
-    """Take over each helicopter's spelled day, mended. One that cannot be mended is `refused`."""
+    """Take over each helicopter's spelled day, repaired. One that cannot be repaired is `refused`."""
     at = 0
     for helicopter in range(len(state.now.day)):
         refused[helicopter] = not _rewrite(data, state, helicopter, genes, at)
@@ -91,7 +97,9 @@ def adopt(data: Data, state: State, genes: Array, refused: Array) -> None:
 @kernel
 def fill(data: Data, state: State, best: Best, rng: Rng, count: int) -> None:
     """Serve what is left of the first `count` needs of the queue."""
-    serve_queue(data, state, rng, Habits(0.0, LAST_RESORT, 0.0, False, True, np.inf), count, False)
+    serve_queue(
+        data, state, rng, InsertionOptions(0.0, LAST_RESORT, 0.0, False, True, np.inf), count, False
+    )
     commit(data, state)
     _keep_if_best(state, best, 0)
 
@@ -130,10 +138,10 @@ def anneal(
     for step in range(span.first, span.last):
         spent = share_spent(span, step)
         threshold = accepted.score + allowance(rng, temperature_at(hot, cold, spent))
-        habits = draw_habits(data, rng, parameters, np.inf if accepted.waiting else threshold)
+        options = draw_options(data, rng, parameters, np.inf if accepted.waiting else threshold)
         seed = ruin(data, state, rng, parameters)
         if seed != NONE:
-            recreate(data, state, rng, parameters, habits, seed)
+            recreate(data, state, rng, parameters, options, seed)
         if seed != NONE and _is_acceptable(state, threshold, spent):
             commit(data, state)
             _keep_if_best(state, best, step + 1)

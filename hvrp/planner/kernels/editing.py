@@ -110,7 +110,7 @@ def _is_idle(data: Data, state: State, helicopter: int, at: int) -> bool:
 
 
 @inner
-def mend(data: Data, state: State, helicopter: int) -> bool:
+def repair(data: Data, state: State, helicopter: int) -> bool:
     """Take out stops until the day breaks no rule, then idle ones. False if no such day is left."""
     stops, day = state.now.stop[helicopter], state.now.day[helicopter]
     while True:

@@ -35,7 +35,7 @@ BY_TIER = 0  # the first row of `Data.order_keys`
 URGENT_FIRST = 0.5  # the share of recreations that go by tier, if urgency matters at all
 
 
-class Habits(NamedTuple):
+class InsertionOptions(NamedTuple):
     """What is drawn once for a whole recreation."""
 
     blink: float
@@ -47,11 +47,11 @@ class Habits(NamedTuple):
 
 
 @inline
-def draw_habits(data: Data, rng: Rng, parameters: Parameters, ceiling: float) -> Habits:
+def draw_options(data: Data, rng: Rng, parameters: Parameters, ceiling: float) -> InsertionOptions:
     split_price = LAST_RESORT if uniform(rng) < WHOLE else uniform(rng) ** 2
     alone_price = uniform(rng) if uniform(rng) < TOGETHER else 0.0
     wide, cares = uniform(rng), data.care_weight > COUNTS
-    return Habits(
+    return InsertionOptions(
         parameters.blink,
         split_price,
         alone_price,
@@ -178,19 +178,21 @@ def _take_offer(data: Data, state: State) -> bool:
 
 
 @inner
-def serve(data: Data, state: State, rng: Rng, habits: Habits, need: int, new_sortie: bool) -> None:
+def serve(
+    data: Data, state: State, rng: Rng, options: InsertionOptions, need: int, new_sortie: bool
+) -> None:
     offer, left, trip = state.offer[0], state.now.left, data.place[need // 2].trip
     tally, delivers = state.now.tally[0], need % 2 == SUPPLIES
-    wide = habits.wide_supplies if delivers else habits.wide_casualties
-    offer.need, offer.split_price = need, habits.split_price * trip
-    offer.alone_price = habits.alone_price * trip if delivers and left[need - SUPPLIES] else 0.0
+    wide = options.wide_supplies if delivers else options.wide_casualties
+    offer.need, offer.split_price = need, options.split_price * trip
+    offer.alone_price = options.alone_price * trip if delivers and left[need - SUPPLIES] else 0.0
     while left[need]:
         offer.wanted, offer.length = left[need], 0
         # An offer for a part has a price that says little of its cost.
-        offer.price = np.inf if data.splitting else habits.ceiling - tally.score
-        _scan(data, state, rng, habits.blink, wide, new_sortie)
+        offer.price = np.inf if data.splitting else options.ceiling - tally.score
+        _scan(data, state, rng, options.blink, wide, new_sortie)
         if not offer.length and (
-            new_sortie or (not wide and (data.splitting or habits.ceiling == np.inf))
+            new_sortie or (not wide and (data.splitting or options.ceiling == np.inf))
         ):
             _scan(data, state, rng, 0.0, True, False)
         if not offer.length or not _take_offer(data, state):
@@ -200,21 +202,21 @@ def serve(data: Data, state: State, rng: Rng, habits: Habits, need: int, new_sor
 
 @inner
 def serve_queue(
-    data: Data, state: State, rng: Rng, habits: Habits, count: int, new_sortie: bool
+    data: Data, state: State, rng: Rng, options: InsertionOptions, count: int, new_sortie: bool
 ) -> None:
     left, tally = state.now.left, state.now.tally[0]
     for k in range(count):
         need = state.queue[k]
         delivery = need | SUPPLIES
         if (
-            habits.alone_price
+            options.alone_price
             and left[delivery]
             and state.is_changed[delivery]
             and not tally.waiting
         ):
-            serve(data, state, rng, habits, delivery, new_sortie and k == 0)
-        serve(data, state, rng, habits, need, new_sortie and k == 0)
-        if habits.ceiling < np.inf and (left[need] or tally.score + tally.owed > habits.ceiling):
+            serve(data, state, rng, options, delivery, new_sortie and k == 0)
+        serve(data, state, rng, options, need, new_sortie and k == 0)
+        if options.ceiling < np.inf and (left[need] or tally.score + tally.owed > options.ceiling):
             return
 
 
@@ -232,7 +234,7 @@ def _sort_queue(data: Data, state: State, rng: Rng, order: int, count: int) -> N
 
 @inner
 def recreate(
-    data: Data, state: State, rng: Rng, parameters: Parameters, habits: Habits, near: int
+    data: Data, state: State, rng: Rng, parameters: Parameters, options: InsertionOptions, near: int
 ) -> None:
     """Serve the ruined needs, and some unserved ones: first those `near` a site."""
     tally = state.now.tally[0]
@@ -254,4 +256,4 @@ def recreate(
         count += not state.is_changed[state.queue[count]]
     by_tier = (tally.waiting > 0 or data.care_weight > COUNTS) and uniform(rng) < URGENT_FIRST
     _sort_queue(data, state, rng, BY_TIER if by_tier else below(rng, len(data.order_keys)), count)
-    serve_queue(data, state, rng, habits, count, uniform(rng) < parameters.new_route)
+    serve_queue(data, state, rng, options, count, uniform(rng) < parameters.new_route)

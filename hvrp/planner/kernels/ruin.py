@@ -11,8 +11,8 @@ from hvrp.kernels.strings import BESIDE_UNSERVED, MOST_STRINGS, Parameters, stri
 from hvrp.planner.kernels.editing import (
     copy_orders,
     has_room,
-    mend,
     remove_stop,
+    repair,
     resize_gap,
     try_without,
 )
@@ -135,7 +135,7 @@ def _remove_marked(data: Data, state: State, helicopter: int) -> bool:
     for at in range(day.size - 2, 0, -1):
         if stops[at].marked & GOES:
             try_without(data, state, helicopter, at)
-    return mend(data, state, helicopter)
+    return repair(data, state, helicopter)
 
 
 @inner
@@ -203,7 +203,7 @@ def _trade(data: Data, state: State, rng: Rng) -> bool:
     if fly(data, state, other) != NONE or fly(data, state, one) != NONE:
         _swap_slices(state, one, cut + 1, other_size, other, other_cut + 1, size)
         fly(data, state, other)
-    return mend(data, state, one) and mend(data, state, other)
+    return repair(data, state, one) and repair(data, state, other)
 
 
 @inline
@@ -224,7 +224,7 @@ def _choose_seed(data: Data, state: State, rng: Rng) -> int:
 
 @inner
 def ruin(data: Data, state: State, rng: Rng, parameters: Parameters) -> int:
-    """Returns the site that it centred on, or NONE if it left a day that cannot be mended."""
+    """Returns the site that it centred on, or NONE if it left a day that cannot be repaired."""
     days, seed = state.now, _choose_seed(data, state, rng)
     across = uniform(rng) < ACROSS_SORTIES
     strings, longest = string_sizes(

@@ -80,7 +80,7 @@ class DaySearch:
         return days
 
     def state(self, *plans: Array) -> State:
-        """A plan that breaks no rule: the ways home, then each of `plans` as it can be mended."""
+        """A plan that breaks no rule: the ways home, then each of `plans` as it can be repaired."""
         encoding, state = self.encoding, self.encoding.new_state()
         refused, stuck = np.zeros((2, len(encoding.outsets)), bool)
         adopt(encoding.data, state, self.homeward, stuck)
@@ -132,10 +132,10 @@ class DaySearch:
         gifts, outsets = list(encoding.orders(self.homeward)), encoding.outsets
         free = set(range(len(days)))
         for k in random.permutation(len(days))[: 1 + random.integers(max(1, len(days) // 2))]:
-            twins = [h for h in sorted(free) if outsets[h][1:] == outsets[k][1:]]
-            if twins:
+            alike = [h for h in sorted(free) if outsets[h][1:] == outsets[k][1:]]
+            if alike:
                 places = {stop[:2] for stop in donor[k]}
-                free.remove(h := max(twins, key=lambda h: sum(s[:2] in places for s in days[h])))
+                free.remove(h := max(alike, key=lambda h: sum(s[:2] in places for s in days[h])))
                 days[h] = gifts[h] = donor[k]
         # The gifts go in first, so that the other days lose what those serve.
         return self.state(encoding.genes(gifts), encoding.genes(days))

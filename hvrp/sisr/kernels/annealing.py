@@ -9,16 +9,16 @@ import numpy as np
 from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.chromosome import decode
 from hvrp.kernels.cooling import allowance, share_spent, temperature_at
-from hvrp.kernels.insertion import Habits, mend
+from hvrp.kernels.insertion import InsertionOptions, eject
 from hvrp.kernels.jit import inline, kernel, wide
 from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
-from hvrp.kernels.overloads import reprice
-from hvrp.kernels.ranking import compare_missing, gathered, keep_if_best
+from hvrp.kernels.ranking import compare_missing, keep_if_best
 from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.strings import Parameters, Ruins, ruin, vary_seed
 from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
 from hvrp.sisr.kernels.chains import Chains
+from hvrp.sisr.kernels.fullness import gathered
 from hvrp.sisr.kernels.long_moves import try_chain, try_reversal
 from hvrp.sisr.kernels.pool import Pool, remember
 from hvrp.sisr.kernels.recreation import RETRIED, Recreation, recreate
@@ -26,7 +26,6 @@ from hvrp.sisr.kernels.recreation import RETRIED, Recreation, recreate
 USUAL_GATHERING = 0.05  # what a recreation may count on, when it decides to give up
 TOGETHER = 0.85  # the share of recreations that weigh a site's two needs as one decision
 ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones
-REPRICED_EVERY = 512  # iterations
 NEEDS_PER_SKIPPED_RECORD = 500  # saving the best plan costs as much as the plan is long
 
 
@@ -34,7 +33,7 @@ NEEDS_PER_SKIPPED_RECORD = 500  # saving the best plan costs as much as the plan
 class Annealing(NamedTuple):
     """What one run needs besides its state."""
 
-    twin: State  # the accepted plan
+    accepted: State
     ruins: Ruins
     recreation: Recreation
     chains: Chains
@@ -45,7 +44,7 @@ class Annealing(NamedTuple):
     cold: float
     packing: float  # in temperatures: the reward for gathering supplies on fewer, fuller routes
     steady: float  # the share of the allowance that is fixed, and not drawn
-    long_leg: float  # as a share of the plan's distance; see `Habits`
+    long_leg: float  # as a share of the plan's distance; see `InsertionOptions`
     pooled_below: float  # plans up to this multiple of the best give their routes to the pool
 
 
@@ -71,17 +70,19 @@ def _long_moves(
         if state.stop[need].route:
             allowed = _allowance(rng, run, temperature)
             if turn < parameters.two_opt:
-                try_reversal(data, state, run.twin, need, allowed)
+                try_reversal(data, state, run.accepted, need, allowed)
             else:
-                try_chain(data, state, run.twin, run.chains, need, allowed, pull)
+                try_chain(data, state, run.accepted, run.chains, need, allowed, pull)
 
 
 @inline
-def _habits(rng: Rng, parameters: Parameters, run: Annealing, threshold: float) -> Habits:
-    accepted = run.twin.tally[0]
-    ceiling = np.inf if accepted.waiting else threshold
-    long_leg = run.long_leg * accepted.distance
-    return Habits(parameters.blink, long_leg, uniform(rng) < TOGETHER, ceiling)
+def _options(
+    rng: Rng, parameters: Parameters, run: Annealing, threshold: float
+) -> InsertionOptions:
+    tally = run.accepted.tally[0]
+    ceiling = np.inf if tally.waiting else threshold
+    long_leg = run.long_leg * tally.distance
+    return InsertionOptions(parameters.blink, long_leg, uniform(rng) < TOGETHER, ceiling)
 
 
 @inline
@@ -94,20 +95,23 @@ def _absence(state: State, absence: Array) -> int:
 
 @inline
 def _is_acceptable(state: State, run: Annealing, threshold: float, spent: float) -> bool:
-    order, unserved = compare_missing(state.missing, run.twin.missing), run.twin.tally[0].waiting
+    order, unserved = (
+        compare_missing(state.missing, run.accepted.missing),
+        run.accepted.tally[0].waiting,
+    )
     accept = order < 0 or (order == 0 and state.tally[0].distance < threshold)
     if 0 < unserved <= RETRIED and spent < ROTATING_UNTIL:
         # Nearly all fits: prefer to leave out the needs that have been easy to place.
-        accept = accept or _absence(state, run.absence) < _absence(run.twin, run.absence)
+        accept = accept or _absence(state, run.absence) < _absence(run.accepted, run.absence)
         for place in range(unserved):
-            run.absence[run.twin.waiting[place]] += 1
+            run.absence[run.accepted.waiting[place]] += 1
     return bool(accept)
 
 
 @inline
 def _pool_routes(data: Data, state: State, best: Best, run: Annealing) -> None:
     distance, record = state.tally[0].distance, best.score[0].distance
-    changed = abs(distance - run.twin.tally[0].distance) > EPSILON
+    changed = abs(distance - run.accepted.tally[0].distance) > EPSILON
     if changed and not state.tally[0].waiting and distance < run.pooled_below * record:
         for route in range(1, state.tally[0].horizon):
             if state.route[route].touched or distance < record:
@@ -121,9 +125,9 @@ def _judge(
     """Keep the recreated plan, or go back to the accepted one."""
     if _is_acceptable(state, run, threshold, spent):
         _pool_routes(data, state, best, run)
-        commit(data, state, run.twin)
+        commit(data, state, run.accepted)
     else:
-        undo(data, state, run.twin)
+        undo(data, state, run.accepted)
 
 
 @kernel
@@ -136,24 +140,22 @@ def anneal(
     run: Annealing,
     span: Span,
 ) -> None:
-    commit(data, state, run.twin)
+    commit(data, state, run.accepted)
     if span.first == 0:
         keep_if_best(data, state, best, 0)
-    accepted, record_every = run.twin.tally[0], 1 + data.needs // NEEDS_PER_SKIPPED_RECORD
+    tally, record_every = run.accepted.tally[0], 1 + data.needs // NEEDS_PER_SKIPPED_RECORD
     for step in range(span.first, span.last):
         spent = share_spent(span, step)
         temperature = temperature_at(run.hot, run.cold, spent)
-        if accepted.least_surcharge and (step + 1) % REPRICED_EVERY == 0:
-            reprice(data, state, run.twin)
         seed = wide(run.tour[step % len(run.tour)])
         if run.ruins.adjacent.shape[1]:
             _long_moves(data, state, rng, parameters, run, seed, temperature)
-        threshold = accepted.distance + _allowance(rng, run, temperature)
+        threshold = tally.distance + _allowance(rng, run, temperature)
         pull = run.packing * temperature
-        habits = _habits(rng, parameters, run, threshold + USUAL_GATHERING * pull)
+        options = _options(rng, parameters, run, threshold + USUAL_GATHERING * pull)
         ruin(data, state, rng, parameters, run.ruins, vary_seed(data, state, rng, parameters, seed))
-        recreate(data, state, run.twin, rng, parameters, run.recreation, habits, accepted.waiting)
-        _judge(data, state, best, run, threshold + pull * gathered(state, run.twin), spent)
+        recreate(data, state, run.accepted, rng, parameters, run.recreation, options, tally.waiting)
+        _judge(data, state, best, run, threshold + pull * gathered(state, run.accepted), spent)
         if step % record_every == 0:
             keep_if_best(data, state, best, step + 1)
 
@@ -170,14 +172,14 @@ def anneal_from(
     ruined: Array,
 ) -> None:
     """The first step of `span`, with the ruin already done elsewhere."""
-    commit(data, state, run.twin)
+    commit(data, state, run.accepted)
     keep_if_best(data, state, best, span.first)
     spent = share_spent(span, span.first)
     temperature = temperature_at(run.hot, run.cold, spent)
-    threshold = run.twin.tally[0].distance + _allowance(rng, run, temperature)
+    threshold = run.accepted.tally[0].distance + _allowance(rng, run, temperature)
     decode(data, state, ruined)
-    mend(data, state)
-    habits = _habits(rng, parameters, run, threshold)
-    recreate(data, state, run.twin, rng, parameters, run.recreation, habits, 0)
+    eject(data, state)
+    options = _options(rng, parameters, run, threshold)
+    recreate(data, state, run.accepted, rng, parameters, run.recreation, options, 0)
     _judge(data, state, best, run, threshold, spent)
     keep_if_best(data, state, best, span.first + 1)

@@ -1,6 +1,6 @@
 """Moves between sisr's iterations, which turn or trade far longer stretches than a ruin removes.
 
-Each is kept if it adds less than `allowed`. `twin` holds the accepted plan.
+Each is kept if it adds less than `allowed`.
 """
 
 from __future__ import annotations
@@ -8,17 +8,17 @@ from __future__ import annotations
 from hvrp.kernels import two_opt
 from hvrp.kernels.jit import inline
 from hvrp.kernels.layout import NONE, Data, State
-from hvrp.kernels.ranking import gathered
 from hvrp.kernels.routes import leg
 from hvrp.kernels.undo import commit, keep_if_sound, undo
 from hvrp.sisr.kernels import chains
 from hvrp.sisr.kernels.chains import Chains
+from hvrp.sisr.kernels.fullness import gathered
 
 TWO_OPT_TARGETS = 10
 
 
 @inline
-def try_reversal(data: Data, state: State, twin: State, need: int, allowed: float) -> None:
+def try_reversal(data: Data, state: State, accepted: State, need: int, allowed: float) -> None:
     """Try to let a near need, further along the route, follow this one."""
     here = state.stop[need]
     for rank in range(min(TWO_OPT_TARGETS, data.near.shape[1])):
@@ -31,25 +31,31 @@ def try_reversal(data: Data, state: State, twin: State, need: int, allowed: floa
             and two_opt.reversal_fits(data, state, need, target)
         ):
             two_opt.reverse(data, state, need, target)
-            if keep_if_sound(data, state, twin):
-                commit(data, state, twin)
+            if keep_if_sound(data, state, accepted):
+                commit(data, state, accepted)
                 return
 
 
 @inline
 def try_chain(
-    data: Data, state: State, twin: State, scratch: Chains, need: int, allowed: float, pull: float
+    data: Data,
+    state: State,
+    accepted: State,
+    scratch: Chains,
+    need: int,
+    allowed: float,
+    pull: float,
 ) -> None:
     """Try to give the need another tail. `pull` is what gathering supplies is worth."""
     last = chains.find(data, state, scratch, need, allowed)
     if last == NONE:
         return
     if not chains.make(data, state, scratch, last):
-        undo(data, state, twin)
-    elif keep_if_sound(data, state, twin):
-        if state.tally[0].distance - twin.tally[0].distance < allowed + pull * gathered(
-            state, twin
+        undo(data, state, accepted)
+    elif keep_if_sound(data, state, accepted):
+        if state.tally[0].distance - accepted.tally[0].distance < allowed + pull * gathered(
+            state, accepted
         ):
-            commit(data, state, twin)
+            commit(data, state, accepted)
         else:
-            undo(data, state, twin)
+            undo(data, state, accepted)

@@ -7,17 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.kernels.by_reference import by_reference
-from hvrp.kernels.jit import inline, inner, wide
+from hvrp.kernels.jit import inner, wide
 from hvrp.kernels.layout import Data, State
 from hvrp.kernels.records import new_table, record
 from hvrp.kernels.routes import has_rider
 from hvrp.model.problem import Array
 
-ENTRY = record(key="u8", length="f8", seen_in="f8", at="i4", size="i4", kind="i8", marks="i8")
+ENTRY = record(key="u8", length="f8", seen_in="f8", at="i4", size="i4", kind="i8")
 NEEDS_PER_ENTRY = 16  # on average, at most
 USABLE = 0.5  # the share of the table that may be used, so that a search in it stays short
 FULL = 0.95
-MARKS = 63  # the bits of a word, less its sign
 
 
 @by_reference
@@ -43,12 +42,6 @@ def is_full(pool: Pool) -> bool:
 
 def empty(pool: Pool) -> None:
     pool.entry["size"] = pool.used[:] = 0
-
-
-@inline
-def mark(need: int) -> int:
-    """A bit that few needs share. `marks` rule out most entries without a read of their needs."""
-    return 1 << need % MARKS
 
 
 @inner
@@ -83,6 +76,3 @@ def remember(data: Data, state: State, pool: Pool, route_number: int) -> None:
                 pool.needs[at] = data.need[need].partner
                 at += 1
             need = state.stop[need].next
-        entry.marks = 0
-        for place in range(entry.at, at):
-            entry.marks |= mark(pool.needs[place])

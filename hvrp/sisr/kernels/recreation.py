@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.kernels.by_reference import by_reference
-from hvrp.kernels.insertion import Habits, cheapest, in_turn, insert, place
+from hvrp.kernels.insertion import InsertionOptions, cheapest, in_turn, insert, place
 from hvrp.kernels.jit import inline, inner, wide
 from hvrp.kernels.layout import NONE, NOWHERE, Data, State
 from hvrp.kernels.ordering import (
@@ -19,8 +19,6 @@ from hvrp.kernels.ordering import (
     RANDOM,
     TIER,
     TIGHTEST,
-    Orders,
-    sort_by_rank,
 )
 from hvrp.kernels.random_choice import empty_route
 from hvrp.kernels.rng import Rng, below, uniform
@@ -28,6 +26,7 @@ from hvrp.kernels.routes import leg, waits
 from hvrp.kernels.rules import excess
 from hvrp.kernels.strings import Parameters
 from hvrp.kernels.trace import INSERTED, note
+from hvrp.sisr.kernels.orders import Orders, sort_by_rank
 
 ORDERS = (RANDOM,) * 4 + (LARGEST,) * 2 + (FARTHEST,) * 3 + (CLOSEST, OPENING, CLOSING, TIGHTEST)
 ORDERS_WITH_PICKUPS = ORDERS + (FARTHEST,) * 3
@@ -46,17 +45,21 @@ class Recreation(NamedTuple):
 
 
 @inline
-def _expected(data: Data, twin: State, recreation: Recreation, need: int) -> float:
-    here = twin.stop[need]
+def _expected(data: Data, accepted: State, recreation: Recreation, need: int) -> float:
+    here = accepted.stop[need]
     if here.route == NOWHERE or not recreation.reserve:
         return 0.0
-    detour = twin.stop[here.previous].leg + here.leg - leg(data, twin, here.previous, here.next)
+    detour = (
+        accepted.stop[here.previous].leg + here.leg - leg(data, accepted, here.previous, here.next)
+    )
     return float(recreation.reserve * detour)
 
 
 @inline
-def _sparing(habits: Habits, reserved: float) -> Habits:
-    return Habits(habits.blink, habits.long_leg, habits.together, habits.ceiling - reserved)
+def _sparing(options: InsertionOptions, reserved: float) -> InsertionOptions:
+    return InsertionOptions(
+        options.blink, options.long_leg, options.together, options.ceiling - reserved
+    )
 
 
 @inline
@@ -87,12 +90,12 @@ def _in_new_route(data: Data, state: State, rng: Rng) -> tuple[int, int]:
 
 @inline
 def _in_other_route(
-    data: Data, state: State, rng: Rng, habits: Habits, need: int, former: int
+    data: Data, state: State, rng: Rng, options: InsertionOptions, need: int, former: int
 ) -> int:
     """The cheapest position outside the route `former`, or NONE."""
     route = state.route[former]
     room, route.room = route.room, -1.0  # which every scan passes by
-    after, _ = cheapest(data, state, rng, habits, need, data.need[need].casualties)
+    after, _ = cheapest(data, state, rng, options, need, data.need[need].casualties)
     route.room = room
     return after
 
@@ -101,18 +104,18 @@ def _in_other_route(
 def recreate(
     data: Data,
     state: State,
-    twin: State,
+    accepted: State,
     rng: Rng,
     parameters: Parameters,
     recreation: Recreation,
-    habits: Habits,
+    options: InsertionOptions,
     old: int,
 ) -> None:
     """Insert the needs that wait. Under a ceiling, stop as soon as the rest is unlikely to fit."""
     count = _fill_queue(state, rng, recreation.orders, old)
-    reserved, bounded = 0.0, habits.ceiling < np.inf
+    reserved, bounded = 0.0, options.ceiling < np.inf
     for at in range(count):
-        reserved += _expected(data, twin, recreation, state.queue[at])
+        reserved += _expected(data, accepted, recreation, state.queue[at])
     need = after = NONE
     several = bounded and state.tally[0].touched > 1
     if count and uniform(rng) < parameters.new_route:
@@ -120,20 +123,20 @@ def recreate(
     elif several and recreation.elsewhere and uniform(rng) < recreation.elsewhere:
         for at in range(min(count, CANDIDATES)):
             need = wide(state.queue[at])
-            spared = _sparing(habits, reserved - _expected(data, twin, recreation, need))
-            after = _in_other_route(data, state, rng, spared, need, twin.stop[need].route)
+            spared = _sparing(options, reserved - _expected(data, accepted, recreation, need))
+            after = _in_other_route(data, state, rng, spared, need, accepted.stop[need].route)
             if after != NONE:
                 break
         if after == NONE:
             return
     if after != NONE:
-        reserved -= _expected(data, twin, recreation, need)
+        reserved -= _expected(data, accepted, recreation, need)
         insert(data, state, need, after)
         note(data, state, INSERTED, need, after)
     for at in range(count):
-        for need in in_turn(data, state, habits, state.queue[at]):
+        for need in in_turn(data, state, options, state.queue[at]):
             if waits(state, need):
-                reserved -= _expected(data, twin, recreation, need)
-                place(data, state, rng, _sparing(habits, reserved), need)
+                reserved -= _expected(data, accepted, recreation, need)
+                place(data, state, rng, _sparing(options, reserved), need)
                 if bounded and waits(state, need):
                     return

@@ -1,4 +1,7 @@
-"""A child of two plans: some of one parent's routes, and what is left of the other parent."""
+"""Selective route exchange: a child has some of one parent's routes, and what is left of the other.
+
+After Nagata and Kobayashi, Parallel Problem Solving from Nature XI, 2010.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ import numpy as np
 from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.chromosome import decode
 from hvrp.kernels.jit import inline, kernel, wide
-from hvrp.kernels.layout import NOWHERE, Data, State
+from hvrp.kernels.layout import NONE, NOWHERE, WAITING, Data, State
 from hvrp.kernels.random_choice import empty_route
 from hvrp.kernels.rng import Rng, below, shuffle, uniform
 from hvrp.kernels.routes import board, has_rider, link, refresh, unboard, unlink, waits
@@ -26,7 +29,7 @@ class Crossing(NamedTuple):
     """What a crossing needs besides the child's state."""
 
     donor: State  # scratch for the parent that gives routes
-    twin: State  # receives the other parent
+    base: State  # receives the other parent
     adjacent: Array  # see `Ruins`
     taken: Array  # scratch: by route of the donor, whether it is given
     given: Array  # scratch: by route of the child, its length when it was given
@@ -54,12 +57,12 @@ def _release(data: Data, state: State, donor: State, route: int) -> None:
 
 
 @inline
-def _left_behind(state: State, twin: State, rng: Rng, otherwise: int) -> int:
+def _left_behind(state: State, base: State, rng: Rng, otherwise: int) -> int:
     """A stop of a route that has little else left. Its route in the donor may close the gap."""
     least, need = np.inf, otherwise
     for number in state.touched[: state.tally[0].touched]:
         route = state.route[number]
-        left = route.size / twin.route[number].size + WHIM * uniform(rng)
+        left = route.size / base.route[number].size + WHIM * uniform(rng)
         if route.size and left < least:
             least, need = left, wide(route.start)
             for _ in range(1 + below(rng, route.size)):
@@ -79,10 +82,10 @@ def _make_room(data: Data, state: State, rng: Rng, crossing: Crossing, most: int
             _release(data, state, crossing.donor, route)
         if not most:
             break
-        need = _left_behind(state, crossing.twin, rng, neighbour) if following else wide(neighbour)
+        need = _left_behind(state, crossing.base, rng, neighbour) if following else wide(neighbour)
     for number in state.touched[: state.tally[0].touched]:
         flight = state.route[number]
-        while 0 < flight.size <= DISSOLVED * crossing.twin.route[number].size:
+        while 0 < flight.size <= DISSOLVED * crossing.base.route[number].size:
             unlink(data, state, state.stop[flight.start].next)
 
 
@@ -112,7 +115,7 @@ def cross(
     """
     decode(data, crossing.donor, donor)
     decode(data, state, base)
-    commit(data, state, crossing.twin)
+    commit(data, state, crossing.base)
     for route in range(len(state.route)):
         crossing.taken[route], crossing.given[route] = False, -1.0
     _make_room(data, state, rng, crossing, most)
@@ -130,7 +133,19 @@ def list_changed(data: Data, state: State, rng: Rng, crossing: Crossing) -> int:
         while need < data.needs and state.route[number].length != crossing.given[number]:
             crossing.changed[count], count = need, count + 1
             need = state.stop[need].next
-    if not count:  # a place to start from, or a population of twins would never change
+    if not count:  # a place to start from, or a population of clones would never change
         crossing.changed[0], count = below(rng, data.needs), 1
     shuffle(rng, crossing.changed, count)
     return count
+
+
+@kernel
+def list_successors(genes: Array, successor: Array) -> None:
+    """For each need, the next on its route; or NONE. A rider counts as the next of its delivery."""
+    for need in range(len(successor)):
+        successor[need] = NONE
+    at = 0
+    while genes[at] != WAITING:
+        if genes[at] < len(successor) and 0 <= genes[at + 1] < len(successor):
+            successor[genes[at]] = genes[at + 1]
+        at += 1

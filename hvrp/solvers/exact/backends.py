@@ -45,8 +45,7 @@ def run_highs(
         "time_limit": _seconds_left(budget) * (5 if budget.cpu else 1),
         "mip_max_nodes": min(budget.iterations or 2**31 - 1, 2**31 - 1),
     }
-    for name, value in options.items():
-        solver.setOptionValue(name, value)
+    solver.set(**options)
     index = np.flatnonzero([name in start for name in model.columns]).astype(np.int32)
     solver.setSolution(len(index), index, np.array(list(start.values())))
 
@@ -55,15 +54,17 @@ def run_highs(
         if budget.is_over(1):
             event.interrupt()
 
-    solver.cbMipInterrupt.subscribe(watch)
-    solver.cbMipImprovingSolution.subscribe(
+    solver.raw.cbMipInterrupt.subscribe(watch)
+    solver.raw.cbMipImprovingSolution.subscribe(
         lambda event: found(np.array(event.data_out.mip_solution))
     )
-    solver.run()
-    info, proven = solver.getInfo(), solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    has_plan = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    values = np.array(solver.getSolution().col_value) if has_plan else None
-    return Outcome(values, info.mip_dual_bound, proven, max(info.mip_node_count, 0))
+    if not solver.run():
+        raise InputError(
+            f"{model.instance.name}: HiGHS failed on the exact model; try bcp, or a heuristic"
+        )
+    info = solver.getInfo()
+    values = np.array(solver.getSolution().col_value) if solver.has_solution else None
+    return Outcome(values, info.mip_dual_bound, solver.is_optimal, max(info.mip_node_count, 0))
 
 
 def import_cplex() -> Any:

@@ -18,7 +18,7 @@ def write_model(model: Model, path: PathLike) -> None:
     last_word = _LAST_WORDS[Path(path).suffix.lower()]
     with replacing(path) as temporary:
         temporary.touch()
-        model.highs().writeModel(str(temporary))
+        model.highs().raw.writeModel(str(temporary))
         # HiGHS reports no failed write, so the file itself has to show that it is whole.
         with open(temporary, "rb") as file:
             file.seek(max(0, file.seek(0, os.SEEK_END) - 20))

@@ -18,6 +18,7 @@ from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan, Route, Stop
 from hvrp.model.problem import KINDS, TOLERANCE, Aircraft, Array
 from hvrp.model.shortfall import Reasons
+from hvrp.search.highs import Highs
 
 MAX_SITES = 200
 
@@ -257,7 +258,7 @@ class Model:
                 routes.append(Route(kind, tuple(stops)))
         return routes
 
-    def highs(self) -> highspy.Highs:
+    def highs(self) -> Highs:
         lp, index = highspy.HighsLp(), {name: k for k, name in enumerate(self.columns)}
         low, high, cost, binary = np.array(list(self.columns.values()), float).reshape(-1, 4).T
         rows = [row for row in self.rows if row[2]]
@@ -272,8 +273,7 @@ class Model:
         lp.a_matrix_.start_ = np.cumsum([0, *(len(row[2]) for row in rows)])
         lp.a_matrix_.index_ = [index[name] for row in rows for name in row[2]]
         lp.a_matrix_.value_ = [factor for row in rows for factor in row[2].values()]
-        solver = highspy.Highs()
-        solver.silent()
+        solver = Highs()
         solver.passModel(lp)
         return solver
 

@@ -42,13 +42,13 @@ class Population(NamedTuple):
     cost: Array
     stale: Array  # generations without improvement
     spare: Array
-    twin: State | None  # for the descent, which is not even compiled without one
+    accepted: State | None  # for the descent, which is not even compiled without one
 
 
 @inline
-def _descend_if_any(data: Data, state: State, twin: State | None, rng: Rng) -> None:
-    if twin is not None:
-        descend(data, state, twin, rng)
+def _descend_if_any(data: Data, state: State, accepted: State | None, rng: Rng) -> None:
+    if accepted is not None:
+        descend(data, state, accepted, rng)
 
 
 @inline
@@ -85,7 +85,7 @@ def evolve(
             initialise(data, state, rng, me)
         else:
             _make_child(data, state, rng, parameters, population, me)
-        _descend_if_any(data, state, population.twin, rng)
+        _descend_if_any(data, state, population.accepted, rng)
         to_beat = population.cost[me] - EPSILON
         stale[me] += 1
         if cost(data, state) > to_beat:
@@ -93,7 +93,7 @@ def evolve(
                 continue
             decode(data, state, population.genes[me])
             global_search(data, state, rng, parameters.routes_removed)
-            _descend_if_any(data, state, population.twin, rng)
+            _descend_if_any(data, state, population.accepted, rng)
         is_better = cost(data, state) <= to_beat
         if is_better or parameters.always_reset:
             stale[me] = 0
@@ -104,6 +104,6 @@ def evolve(
 
 
 def new_population(encoding: Encoding, parameters: Parameters) -> Population:
-    size, twin = parameters.population, encoding.new_state() if parameters.neighbours else None
+    size, accepted = parameters.population, encoding.new_state() if parameters.neighbours else None
     costs, stale = np.full(size, np.inf), np.zeros(size, int)
-    return Population(encoding.new_genes(size), costs, stale, encoding.new_genes(), twin)
+    return Population(encoding.new_genes(size), costs, stale, encoding.new_genes(), accepted)

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
+from hvrp.encoding.solution import Operator
 from hvrp.kernels.layout import Span
 from hvrp.search.budget import Budget
 from hvrp.solvers.iga.compiled import Parameters, evolve, new_population
 from hvrp.solvers.iga.stepwise import Evolution
 from hvrp.solvers.independent import search_independently
-from hvrp.solvers.replacements import Operator
 
 
 def search(

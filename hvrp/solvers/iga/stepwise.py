@@ -8,10 +8,10 @@ from typing import Any
 from numpy.random import Generator
 
 from hvrp import operators as op
+from hvrp.encoding.solution import Operator
 from hvrp.kernels.layout import EPSILON
 from hvrp.model.instance import Instance
 from hvrp.solvers.iga.compiled import Parameters
-from hvrp.solvers.replacements import Operator
 
 
 def is_better(one: op.Solution, other: op.Solution) -> bool:

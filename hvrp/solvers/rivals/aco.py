@@ -36,7 +36,7 @@ class Parameters(NamedTuple):
 
 
 class Colony(NamedTuple):
-    twin: State
+    accepted: State
     trail: Array  # [from need, to need]: pheromone above the base level; the last row is the centre
 
 
@@ -126,7 +126,7 @@ def forage(
         _fly(data, state, rng, parameters, colony.trail, RESCUE)
         insert_waiting(data, state, rng)
         if parameters.descent:
-            descend(data, state, colony.twin, rng)
+            descend(data, state, colony.accepted, rng)
         keep_if_best(data, state, best, step + 1)
         if (step + 1) % parameters.ants == 0:
             _reinforce(data, best, parameters, colony.trail)

@@ -38,7 +38,7 @@ class Parameters(NamedTuple):
 
 
 class Population(NamedTuple):
-    twin: State
+    accepted: State
     tours: Array  # [member, position]: all needs, route after route
     cost: Array
     child: Array
@@ -168,7 +168,7 @@ def breed(
         else:
             initialise(data, state, rng, AT_RANDOM)
         if parameters.descent:
-            descend(data, state, population.twin, rng)
+            descend(data, state, population.accepted, rng)
         keep_if_best(data, state, best, step + 1)
         member = step if step < len(costs) else _place_for(costs, cost(data, state))
         if member != NONE:

@@ -38,14 +38,20 @@ class Parameters(NamedTuple):
 
 @kernel
 def anneal(
-    data: Data, state: State, best: Best, rng: Rng, parameters: Parameters, twin: State, span: Span
+    data: Data,
+    state: State,
+    best: Best,
+    rng: Rng,
+    parameters: Parameters,
+    accepted: State,
+    span: Span,
 ) -> None:
     hot, cooling = parameters.start_temperature, parameters.cooling
     levels = int(np.log(parameters.end_temperature / hot) / np.log(cooling)) + 1
     for step in range(span.first, span.last):
         if step == 0:
             initialise(data, state, rng, AT_RANDOM)
-            commit(data, state, twin)
+            commit(data, state, accepted)
         # Each temperature gets an equal share of the budget.
         temperature = hot * cooling ** min(
             int((span.origin + step * span.slope) * levels), levels - 1
@@ -62,10 +68,10 @@ def anneal(
                 worse_by < HOPELESS * temperature
                 and plausible(data, state, move, need, target)
                 and (worse_by <= 0 or uniform(rng) < np.exp(-worse_by / temperature))
-                and attempt(data, state, twin, move, need, target)
+                and attempt(data, state, accepted, move, need, target)
             ):
-                commit(data, state, twin)
-        retry_waiting(data, state, twin, rng)
+                commit(data, state, accepted)
+        retry_waiting(data, state, accepted, rng)
         keep_if_best(data, state, best, step + 1)
 
 

@@ -35,7 +35,7 @@ class Parameters(NamedTuple):
 
 
 class Memory(NamedTuple):
-    twin: State
+    accepted: State
     tabu_until: Array  # [site, site]: the tabu list
     frequency: Array  # [site, site]: how often the pair was in a move
 
@@ -72,9 +72,9 @@ def _best_move(
                 if (
                     score < least
                     and plausible(data, state, move, need, target)
-                    and attempt(data, state, memory.twin, move, need, target)
+                    and attempt(data, state, memory.accepted, move, need, target)
                 ):
-                    undo(data, state, memory.twin)
+                    undo(data, state, memory.accepted)
                     chosen, least = (move, need, target), score
     return chosen
 
@@ -92,18 +92,18 @@ def tabu_search(
     for step in range(span.first, span.last):
         if step == 0:
             initialise(data, state, rng, AT_RANDOM)
-            commit(data, state, memory.twin)
+            commit(data, state, memory.accepted)
             keep_if_best(data, state, best, 1)
         move, need, target = _best_move(data, state, best, rng, parameters, memory, step)
         if move != NONE:
-            attempt(data, state, memory.twin, move, need, target)
-            commit(data, state, memory.twin)
+            attempt(data, state, memory.accepted, move, need, target)
+            commit(data, state, memory.accepted)
             next_clearing = (step // parameters.clear_every + 1) * parameters.clear_every
             one, other = data.need[need].site, data.need[target].site
             for pair in ((one, other), (other, one)):
                 memory.tabu_until[pair] = min(step + 1 + parameters.tenure, next_clearing)
                 memory.frequency[pair] += 1
-        retry_waiting(data, state, memory.twin, rng)
+        retry_waiting(data, state, memory.accepted, rng)
         keep_if_best(data, state, best, step + 1)
 
 
