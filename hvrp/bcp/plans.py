@@ -33,7 +33,11 @@ def first_plan(encoding: Encoding, budget: Budget) -> tuple[Plan, Array]:
     sisr.search(encoding, heuristic, sisr.Parameters(), pooled=pooled)
     assert heuristic.best is not None
     plan, columns = heuristic.best(), sorted(pooled.values(), key=lambda c: c.seen_in)[:POOLED]
-    others = [Route(KINDS[c.kind - 1], encoding.stops(c.needs.tolist())) for c in columns]
+    others = [
+        Route(KINDS[c.kind - 1], encoding.stops(c.needs.tolist()))
+        for c in columns
+        if c.length <= plan.distance
+    ]
     return plan, table.packed([*plan.routes, *others])
 
 

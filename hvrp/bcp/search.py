@@ -5,10 +5,11 @@ from __future__ import annotations
 import contextlib
 import math
 
+from hvrp.bcp import routes as table
 from hvrp.bcp.bounding import children
 from hvrp.bcp.effort import OPEN_NODES, Effort, Node, OutOfBudget, Parameters
 from hvrp.bcp.generation import Generation
-from hvrp.bcp.incumbent import Incumbent
+from hvrp.bcp.incumbent import Incumbent, Rescale
 from hvrp.bcp.labelling import TooHard
 from hvrp.bcp.master import Unsolved
 from hvrp.bcp.plans import Guide, first_plan
@@ -52,14 +53,22 @@ def _explore(effort: Effort, root: Node) -> None:
 
 def search(encoding: Encoding, budget: Budget, parameters: Parameters) -> None:
     budget.proof = {"lower_bound": 0.0}
-    plan, routes = first_plan(encoding, budget)
-    best = Incumbent(encoding, budget, plan)
-    if not encoding.needs:
-        return best.publish(math.inf)
-    effort = Effort(best, parameters)
-    with contextlib.suppress(OutOfBudget):
-        _explore(effort, effort.root(routes))
-    return None
+    (plan, routes), serves_most = first_plan(encoding, budget), False
+    while True:
+        best = Incumbent(encoding, budget, plan, serves_most)
+        if not encoding.needs:
+            return best.publish(math.inf)
+        effort = Effort(best, parameters)
+        try:
+            _explore(effort, effort.root(routes))
+            if not (best.is_closed and best.is_coarse):
+                return None
+            serves_most = True
+        except Rescale:
+            pass
+        except OutOfBudget:
+            return None
+        plan, routes = best.plan, table.packed(best.plan.routes)
 
 
 def warm_up(toy: Encoding) -> None:

@@ -12,7 +12,7 @@ import hvrp
 from hvrp.bcp.effort import Effort
 from hvrp.bcp.incumbent import Incumbent
 from hvrp.study import optima
-from tests.makers import brute_force, line_instance, random_instance, score, seeds
+from tests.makers import SAMPLES, brute_force, line_instance, random_instance, score, seeds
 
 TO_THE_END = {"iterations": 10**5, "megabytes": 100}
 WAYS = {
@@ -40,6 +40,29 @@ def test_equal_to_brute_force(unaided, seed):
         result = hvrp.solve(instance, "bcp", **TO_THE_END, **way)
         assert (result.optimal, result.lower_bound) == (True, result.plan.distance)
         assert score(result.plan) == pytest.approx(optimum)
+
+
+def test_a_closed_leg_in_the_first_plan_does_not_spoil_the_proof():
+    result = hvrp.solve(hvrp.load(SAMPLES / "closed-legs.vrp"), "bcp", **TO_THE_END)
+    assert (result.optimal, result.plan.distance) == (True, 288)
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e12])
+@settings(max_examples=80)
+@given(seed=seeds)
+def test_equal_to_brute_force_with_huge_legs_from_a_bad_start(unaided, huge, seed):
+    instance = random_instance(seed, 4, metric=False, roomy=seed % 3 > 0)
+    closed = np.random.default_rng(seed).random((5, 5)) < 0.3
+    windows = [(0, math.inf)] * 5 if seed % 4 else instance.windows
+    instance = instance.replace(matrix=np.where(closed, huge, instance.matrix), windows=windows)
+    optimum = brute_force(instance)
+    result = hvrp.solve(instance, "bcp", **TO_THE_END)
+    assert result.optimal
+    assert score(result.plan) == pytest.approx(optimum, rel=1e-6)
+    for rounds in (1, 3, 9):
+        early = hvrp.solve(instance, "bcp", iterations=rounds, megabytes=100)
+        if score(early.plan)[:2] == optimum[:2]:
+            assert early.lower_bound <= optimum[2] * (1 + 1e-6)
 
 
 @pytest.mark.parametrize("seed", range(6))
