@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from hvrp.encoding.escorts import escort_table
 from hvrp.encoding.need_table import Piece, need_table, pieces_of
 from hvrp.encoding.neighbours import neighbours
 from hvrp.kernels import layout
@@ -44,9 +45,11 @@ class Encoding:
         inbound = distance if problem.matrix is None else np.ascontiguousarray(distance.T)
         near = np.zeros((needs, 0), np.uint32)
         penalty = 2.0 * (needs + 1) * max(float(distance.max()), 1.0)
-        self.data = Data(
-            distance, inbound, need, near, needs, bool(problem.casualties.any()), penalty
+        escorts, pickups = (
+            escort_table(problem, distance, need[:needs]),
+            bool(problem.casualties.any()),
         )
+        self.data = Data(distance, inbound, need, near, escorts, needs, pickups, penalty)
 
     def _route_table(self) -> Array:
         route = new_table(len(self._fleet) + 1, layout.ROUTE)

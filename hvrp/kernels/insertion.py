@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.kernels.jit import inline, inner, kernel, wide
-from hvrp.kernels.layout import FINE, HALF_LOAD, NONE, SEATS, WINDOW, Data, State
-from hvrp.kernels.rng import Rng, shuffle, uniform
+from hvrp.kernels.layout import FINE, HALF_LOAD, NONE, NOWHERE, SEATS, WINDOW, Data, State
+from hvrp.kernels.random_choice import empty_route
+from hvrp.kernels.rng import Rng, below, shuffle, uniform
 from hvrp.kernels.routes import (
     board,
     broken_rule,
@@ -17,6 +18,7 @@ from hvrp.kernels.routes import (
     refresh,
     refresh_around,
     refresh_touched,
+    touch,
     unboard,
     unlink,
     waits,
@@ -81,6 +83,27 @@ def ride(data: Data, state: State, casualties: int) -> None:
     note(data, state, BOARDED, casualties, delivery)
 
 
+@inner
+def _escorted(data: Data, state: State, rng: Rng, need: int) -> bool:
+    """Open a route for a need that cannot be flown alone, with others that make it possible."""
+    escort = data.escorts[need, below(rng, data.escorts.shape[1])]
+    route, size = empty_route(state, rng, escort[0]) if escort[0] != NONE else NOWHERE, 1
+    while route != NOWHERE and escort[size] != NONE:
+        if state.stop[escort[size]].route == NOWHERE and not waits(state, escort[size]):
+            return False  # it rides on its delivery, or is in another region
+        size += 1
+    last = wide(state.route[route].start)
+    for other in escort[1:size]:
+        if state.stop[other].route != NOWHERE:
+            unlink(data, state, other)
+        link(data, state, other, last)
+        touch(state, route)
+        note(data, state, INSERTED, other, last)
+        last = wide(other)
+    eject(data, state)
+    return not waits(state, need)
+
+
 @inline
 def place(data: Data, state: State, rng: Rng, options: InsertionOptions, need: int) -> None:
     boards, partner = data.need[need].casualties, data.need[need].partner
@@ -90,7 +113,8 @@ def place(data: Data, state: State, rng: Rng, options: InsertionOptions, need: i
         return
     after, added = cheapest(data, state, rng, options, need, boards)
     if after == NONE:
-        note(data, state, UNPLACED, need, NONE)
+        if not (len(data.escorts) and _escorted(data, state, rng, need)):
+            note(data, state, UNPLACED, need, NONE)
         return
     if options.together and not boards and waits(state, partner):
         # A dearer delivery pays if its helicopter can then spare the rescue flight.

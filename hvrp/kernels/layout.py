@@ -95,6 +95,7 @@ class Data(NamedTuple):
     inbound: Array  # [to site, from site], so that both directions are read along a row
     need: Array  # NEED: the real needs, then the routes' ends
     near: Array  # [need, rank]: the needs most likely to be its neighbours on a route
+    escorts: Array  # [need, choice]: a kind and a route of needs, up to NONE; see `escort_table`
     needs: int
     pickups: bool  # whether there are casualties at all
     penalty: float  # longer than any plan

@@ -1,12 +1,16 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import hvrp
 from hvrp.io.benchmarks import HELICOPTER
-from hvrp.sisr import partition, recombining
+from hvrp.sisr import memetic, set_partitioning
 from tests.makers import (
     HEURISTICS,
+    SAMPLES,
     brute_force,
     line_instance,
     random_instance,
@@ -139,14 +143,14 @@ def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
     instance, gains = hvrp.load("r108"), []
 
     def watched(encoding, columns, to_beat, seconds):
-        genes = partition.recombine(encoding, columns, to_beat, seconds)
+        genes = set_partitioning.recombine(encoding, columns, to_beat, seconds)
         if genes is not None:
             plan = encoding.plan(genes)
             assert hvrp.check(instance, plan) == []
             gains.append((to_beat - plan.distance, plan.unserved))
         return genes
 
-    monkeypatch.setattr(recombining, "recombine", watched)
+    monkeypatch.setattr(memetic, "recombine", watched)
     # In some runs the annealing leaves nothing to gain, so one seed would not do.
     plans = [
         hvrp.solve(instance, iterations=400_000, seed=seed, threads=2).plan
@@ -161,3 +165,45 @@ def test_set_partitioning_finds_shorter_plans_and_is_reproducible(monkeypatch):
 def test_short_runs_learn_to_fit_the_smallest_known_fleet(name, vehicles):
     plan = hvrp.solve(hvrp.load(name).replace(vehicles=vehicles), iterations=600_000).plan
     assert (plan.unserved, len(plan.routes)) == ((), vehicles)
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_sites_that_can_only_be_reached_by_way_of_each_other(algorithm):
+    assert score(solve_briefly(hvrp.load(SAMPLES / "one-way.vrp"), algorithm).plan) == (0, 0, 30)
+    matrix = np.full((10, 10), 999)
+    for ring in ([0, 3, 1, 2, 0], [0, 7, 4, 6, 5, 0], [0, 8, 9, 0], [0, 8, 0]):
+        matrix[ring[:-1], ring[1:]] = 10
+    rings = hvrp.Instance(
+        matrix=matrix,
+        supplies=[0, 1, 1, 1, 0, 0, 0, 0, 1, 1],
+        casualties=[0, 0, 0, 0, 1, 2, 1, 1, 0, 0],
+        windows=[(0, 100)] * 10,
+        capacity=3,
+        rescue_vehicles=1,
+        rescue_seats=5,
+    )
+    assert score(solve_briefly(rings, algorithm).plan) == (0, 0, 120)
+
+
+AFTER_TWO_THREADS = """
+import highspy, hvrp
+from hvrp.search.highs import Highs
+
+for solver in (highspy.Highs(), Highs()):
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1 if isinstance(solver, Highs) else 2)
+    solver.addVar(3.0, 9.0)
+    solver.changeColCost(0, 1.0)
+    ran = solver.run()
+print(ran, solver.is_optimal, solver.getObjectiveValue())
+"""
+
+
+def test_highs_still_runs_after_the_users_own_ran_on_two_threads():
+    printed = subprocess.check_output([sys.executable, "-c", AFTER_TWO_THREADS], text=True)
+    assert printed == "True True 3.0\n"
+
+
+def test_a_call_that_highs_refuses_is_an_error():
+    with pytest.raises(RuntimeError, match="setOptionValue"):
+        set_partitioning.Highs(no_such_option=1)

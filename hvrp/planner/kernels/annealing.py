@@ -83,7 +83,7 @@ def _rewrite(data: Data, state: State, helicopter: int, genes: Array, at: int) -
 
 @kernel
 def adopt(data: Data, state: State, genes: Array, refused: Array) -> None:
-    """Take over each helicopter's spelled day, repaired. One that cannot be repaired is `refused`."""
+    """Take over each helicopter's spelled day, repaired. One beyond repair is `refused`."""
     at = 0
     for helicopter in range(len(state.now.day)):
         refused[helicopter] = not _rewrite(data, state, helicopter, genes, at)

@@ -8,7 +8,7 @@ from hvrp.kernels.layout import State
 
 @inner
 def gathered(state: State, accepted: State) -> float:
-    """How much a change from `accepted` raises the sum of the routes' squared shares of a full load."""
+    """How much a change raises the sum of the routes' squared shares of a full load."""
     total = 0.0
     for place in range(state.tally[0].touched):
         new, old = state.route[state.touched[place]], accepted.route[state.touched[place]]
