@@ -8,10 +8,10 @@ import re
 from typing import Any
 
 from hvrp.errors import InputError
-from hvrp.io.clock import CellError, parse_clock
 from hvrp.model.instance import ROUNDINGS
 from hvrp.model.plan import Plan, Route, Stop, Unserved, Waypoints
 from hvrp.model.problem import clock_time
+from hvrp.planner.model.clock import CellError, parse_clock
 
 FORMATS = ("hvrp-plan/1", "hvrp-plan/2")
 LAST_MINUTE = 48 * 60

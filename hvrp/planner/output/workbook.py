@@ -12,9 +12,9 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 from openpyxl.worksheet.pagebreak import Break
 
-from hvrp.io.clock import DAY
 from hvrp.io.text import PathLike, writing
 from hvrp.model.plan import Plan
+from hvrp.planner.model.clock import DAY
 from hvrp.planner.model.scenario import Scenario
 from hvrp.planner.output.itinerary import CAUTION, Row
 from hvrp.planner.output.measures import edition

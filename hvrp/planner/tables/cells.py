@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from hvrp.errors import suggestion
-from hvrp.io.clock import CellError, is_number, plain, text_of
 from hvrp.model.problem import clock_time
+from hvrp.planner.model.clock import CellError, is_number, plain, text_of
 from hvrp.planner.tables.units import DURATION, HOUR, MINUTE, Unit, factor, unit_named
 
 MAX_TEXT = 200

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hvrp.errors import InputError, suggestion
-from hvrp.io.clock import CellError, text_of
+from hvrp.planner.model.clock import CellError, text_of
 from hvrp.planner.tables.cells import parse_number
 from hvrp.planner.tables.grids import Grid, Rows, Unreadable, grids_of
 from hvrp.planner.tables.headings import (

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from hvrp.io.clock import CellError, text_of
 from hvrp.model.problem import KINDS, number
+from hvrp.planner.model.clock import CellError, text_of
 from hvrp.planner.model.scenario import CENTRE, MAX_HELICOPTERS, HelicopterType
 from hvrp.planner.tables.cells import parse_number, parse_text, parse_word
 from hvrp.planner.tables.sites import Sites

@@ -11,8 +11,8 @@ from itertools import islice
 from typing import Any
 
 from hvrp.errors import InputError
-from hvrp.io.clock import text_of
 from hvrp.io.text import decode, read_bytes
+from hvrp.planner.model.clock import text_of
 
 MAX_MEGABYTES = 20
 MAX_COLUMNS = 2_000

@@ -7,7 +7,7 @@ import re
 from typing import Any, NamedTuple
 
 from hvrp.errors import suggestion
-from hvrp.io.clock import text_of
+from hvrp.planner.model.clock import text_of
 from hvrp.planner.tables.columns import FLEET_COLUMNS, SITE_COLUMNS, Columns
 from hvrp.planner.tables.units import Unit, unit_named
 

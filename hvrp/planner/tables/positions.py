@@ -6,7 +6,7 @@ import contextlib
 import re
 from typing import Any
 
-from hvrp.io.clock import CellError, is_number, plain, text_of
+from hvrp.planner.model.clock import CellError, is_number, plain, text_of
 
 _DECIMAL = re.compile(r"[-+]?\d*[.,]?\d+(E[-+]?\d+)?")
 _ANGLE = re.compile(

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from hvrp.errors import InputError
-from hvrp.io.clock import CellError
 from hvrp.io.text import PathLike
 from hvrp.model.problem import casualties_in_words, counted, frozen
+from hvrp.planner.model.clock import CellError
 from hvrp.planner.model.scenario import (
     CENTRE,
     FUEL,
@@ -26,12 +26,12 @@ from hvrp.planner.model.scenario import (
 )
 from hvrp.planner.tables.finding import Choices, find_table
 from hvrp.planner.tables.fleet import read_fleet, type_names
-from hvrp.planner.tables.geojson import load_zones
 from hvrp.planner.tables.headings import key
 from hvrp.planner.tables.plausibility import doubts
 from hvrp.planner.tables.sites import Sites, read_sites
 from hvrp.planner.tables.table import Table, listed
 from hvrp.planner.tables.times import parse_date
+from hvrp.planner.tables.zones import load_zones
 
 WARNING = "Warning: "
 _ARRAYS = ("latitude", "longitude", "supplies", "casualties", "windows", "service", "priority")

@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from hvrp.io.clock import text_of
 from hvrp.model.problem import MAX_COUNT, clock_time
+from hvrp.planner.model.clock import text_of
 from hvrp.planner.model.globe import great_circle
 from hvrp.planner.model.scenario import CENTRE, FUEL, HOSPITAL, SITE
 from hvrp.planner.tables.cells import parse_number, parse_text, parse_word, parse_yes

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from hvrp.io.clock import CellError, text_of
+from hvrp.planner.model.clock import CellError, text_of
 from hvrp.planner.tables.cells import (
     could_be_thousands,
     decimal_marks,

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hvrp.errors import InputError
-from hvrp.io.clock import DAY, CellError, is_number, parse_clock, plain, text_of
+from hvrp.planner.model.clock import DAY, CellError, is_number, parse_clock, plain, text_of
 
 if TYPE_CHECKING:
     from hvrp.planner.model.scenario import Scenario

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scipy import constants
 
-from hvrp.io.clock import CellError
+from hvrp.planner.model.clock import CellError
 
 MASS, LENGTH, SPEED, DURATION = "weight", "distance", "speed", "duration"
 

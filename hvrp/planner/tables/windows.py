@@ -6,8 +6,8 @@ import datetime as dt
 import re
 from typing import Any
 
-from hvrp.io.clock import DAY
 from hvrp.model.problem import clock_time
+from hvrp.planner.model.clock import DAY
 from hvrp.planner.tables.table import Table
 from hvrp.planner.tables.times import Date, Moment, calendar, parse_moment, split_window, within_day
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hvrp.errors import InputError, optional
-from hvrp.io.clock import text_of
 from hvrp.io.text import PathLike, read_text
+from hvrp.planner.model.clock import text_of
 
 if TYPE_CHECKING:
     from hvrp.planner.model.zones import Zone

@@ -8,9 +8,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from hvrp.errors import InputError
-from hvrp.planner.tables.geojson import features_of
 from hvrp.planner.tables.grids import MAX_COLUMNS, MAX_MEGABYTES, Grid, Unreadable
 from hvrp.planner.tables.headings import read_heading
+from hvrp.planner.tables.zones import features_of
 
 Feature = tuple[str, Any, dict[str, Any]]  # its kind of geometry, its coordinates, its properties
 
