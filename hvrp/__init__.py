@@ -89,14 +89,15 @@ def _require_instance(problem: Problem, purpose: str) -> Instance:
     return problem
 
 
-def load(source: PathLike, rounding: str | None = None) -> Any:
+def load(source: PathLike, rounding: str | None = None, *, capacity: float | None = None) -> Any:
     """An `Instance` from a benchmark name (`ac101`), or from a Solomon or VRPLIB file.
 
     `rounding` is "exact", "dimacs" or "nearest"; by default it is exact, unless the file says
-    otherwise. A multi-trip file (`TYPE: MTVRPTWR`) gives a `Scenario`.
+    otherwise, as `TYPE : CVRP` does. Solomon's tables as CSV need a `capacity`.
+    A multi-trip file (`TYPE: MTVRPTWR`) gives a `Scenario`.
     """
     try:
-        return _instances.load(source, rounding)
+        return _instances.load(source, rounding, capacity)
     except _instances.MultiTripFile as file:
         text = file.text
     return _planner("multi_trip").parse_multi_trip(text, str(source), rounding)
@@ -117,7 +118,7 @@ def solve(
     operators: Mapping[str, Callable[..., Any]] | None = None,
     **parameters: Any,
 ) -> Result:
-    """Search for a short plan for an instance or a scenario.
+    """Search for a short plan for an instance. For a scenario, this is `plan_day`.
 
     Give `seconds` (10 by default; compilation is not counted) or `iterations`; a seed with
     `iterations` gives the same plan every time. `clock="cpu"` counts processor time. `initial`
@@ -167,16 +168,25 @@ def make_plan(
 
 
 def load_plan(path: PathLike, problem: Problem | None = None, rounding: str | None = None) -> Plan:
-    """A plan from JSON or `.sol`, told apart by content.
+    """A plan from JSON, or from a solution file of CVRPLIB, SINTEF or LKH-3, told apart by content.
 
-    A `.sol` file holds only site numbers: give its `problem` to have the rest worked out.
+    A solution file holds only site numbers: give its `problem` to have the rest worked out.
     """
-    return _plan_files_of(problem).load_plan(path, problem, rounding)
+    try:
+        return _plan_files_of(problem).load_plan(path, problem, rounding)
+    except _plan_files.PlanOfADay as file:
+        text = file.text
+    return _planner("plan_json").parse_plan(text, str(path))
 
 
 def save_plan(plan: Plan, path: PathLike, problem: Problem | None = None) -> None:
-    """Write `.json` or `.sol`; for a scenario `.csv`, `.xlsx`, `.geojson`, `.gpx` or `.kml`."""
-    _plan_files_of(problem).save_plan(plan, path, problem)
+    """Write `.json` or `.sol`; for a scenario `.csv`, `.xlsx`, `.geojson`, `.gpx` or `.kml`.
+
+    It replaces no file but an output of hvrp, and no plan of a later version.
+    """
+    has_sorties = problem is None and (type(plan) is not Plan or any(r.type for r in plan.routes))
+    files = _planner("plan_files") if has_sorties else _plan_files_of(problem)
+    files.save_plan(plan, path, problem)
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:

@@ -29,7 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    problem, is_day = inputs.load_problem(options), inputs.has_tables(options)
+    is_day = inputs.has_tables(options)
+    stated = inputs.day_plan(options.plan) if is_day else None
+    problem = inputs.load_problem(options, stated)
     if not options.plan:
         if (
             not is_day
@@ -46,8 +48,8 @@ def run(options: argparse.Namespace) -> int:
         return DONE
     if options.keep_takeoffs and not (options.retime and is_day):
         raise InputError("--keep-takeoffs goes with --retime, on a relief day")
-    outputs.check_outputs(options, problem)
-    plan = hvrp.load_plan(options.plan, problem, options.rounding)
+    plan = stated or hvrp.load_plan(options.plan, problem, options.rounding)
+    outputs.check_outputs(options, problem, plan.version)
     earlier = hvrp.load_plan(options.after, problem) if options.after else None
     if is_day:
         from hvrp.planner.review import review
@@ -58,6 +60,7 @@ def run(options: argparse.Namespace) -> int:
         )
     else:
         problem, remarks = problem.with_rounding(options.rounding or plan.rounding), []
+        print(f"rounding {problem.rounding}", file=sys.stderr)
         faults = hvrp.check(problem, plan, options.rounding)
         if not any(fault.rule == "unknown" for fault in faults):
             plan = hvrp.make_plan(

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    instance = hvrp.load(options.instance, options.rounding)
+    instance = hvrp.load(options.instance, options.rounding, capacity=options.capacity)
     suffix = Path(options.out).suffix.lower()
     if suffix not in (".vrp", ".vrptw", ".txt", ".lp", ".mps"):
         raise InputError(f"{options.out}: the name must end in .vrp, .lp or .mps")

@@ -19,6 +19,7 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
         type=str.lower,
         help="of each leg: dimacs cuts it to one decimal, nearest rounds it to an integer",
     )
+    parser.add_argument("--capacity", type=float, help="for a table of Solomon's, which lacks it")
 
 
 def add_day(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +27,9 @@ def add_day(parser: argparse.ArgumentParser) -> None:
     day.add_argument(
         "--fleet", metavar="FILE", help="the helicopters, if the sites' workbook lacks them"
     )
-    day.add_argument("--avoid", metavar="FILE", help="no-fly zones, as GeoJSON polygons")
+    day.add_argument(
+        "--avoid", metavar="FILE", help="no-fly zones, as GeoJSON or KML polygons; or none"
+    )
     day.add_argument(
         "--sheet", action="append", default=[], metavar="NAME", help="where several fit"
     )
@@ -38,6 +41,21 @@ def add_day(parser: argparse.ArgumentParser) -> None:
         help="read a column as one of ours, or as ignore; may be repeated",
     )
     day.add_argument("--date", metavar="DATE", help="of the flying day, such as 2026-03-01")
+
+
+def add_objective(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--objective",
+        choices=("care", "distance"),
+        type=str.lower,
+        help="for a day: care (the default) also counts the casualties' time to care",
+    )
+    parser.add_argument(
+        "--care-weight",
+        type=float,
+        metavar="KM",
+        help="what a minute of one casualty of priority 1 is worth (default 1)",
+    )
 
 
 def add_takeover(parser: argparse.ArgumentParser) -> None:
@@ -57,11 +75,13 @@ def add_budget(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--initial", metavar="PLAN", help="a plan to repair and improve")
 
 
-def search_options(options: argparse.Namespace, problem: Any) -> dict[str, Any]:
-    initial = hvrp.load_plan(options.initial, problem) if options.initial else None
-    return {
-        name: getattr(options, name) for name in ("seconds", "iterations", "seed", "threads")
-    } | {"initial": initial}
+def budget_of(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in ("seconds", "iterations", "seed", "threads")}
+
+
+def day_plan(path: str | None) -> hvrp.Plan | None:
+    """It is read before the tables, as it records how to read them."""
+    return hvrp.load_plan(path) if path else None
 
 
 def has_tables(options: argparse.Namespace) -> bool:
@@ -87,12 +107,15 @@ def _columns(written: list[str]) -> dict[str, str]:
     return columns
 
 
-def load_problem(options: argparse.Namespace) -> Any:
+def load_problem(options: argparse.Namespace, like: hvrp.Plan | None = None) -> Any:
+    """A day takes from the plan `like` what the options do not say."""
     if not has_tables(options):
-        for name in ("avoid", "sheet", "column", "date", "after", "at"):
+        for name in ("avoid", "sheet", "column", "date", "after", "at", "objective", "care_weight"):
             if getattr(options, name, None):
-                raise InputError(f"--{name} goes with a relief day's tables (--fleet)")
-        return hvrp.load(options.instance, options.rounding)
+                raise InputError(
+                    f"--{name.replace('_', '-')} goes with a relief day's tables (--fleet)"
+                )
+        return hvrp.load(options.instance, options.rounding, capacity=options.capacity)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the reading has them
         scenario = hvrp.load_scenario(
             options.instance,
@@ -101,6 +124,7 @@ def load_problem(options: argparse.Namespace) -> Any:
             sheet=options.sheet,
             columns=_columns(options.column),
             date=options.date,
+            like=like,
         )
     scenario.with_rounding(getattr(options, "rounding", None))
     return scenario

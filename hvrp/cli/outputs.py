@@ -42,10 +42,8 @@ def spare_inputs(path: str, *inputs: str | None) -> None:
             )
 
 
-def check_outputs(options: argparse.Namespace, problem: Any) -> None:
+def check_outputs(options: argparse.Namespace, problem: Any, version: int = 1) -> None:
     """Refuse now what could not be written after the search."""
-    for path in options.out:
-        hvrp._plan_files_of(problem).check_plan_path(path, problem)
     if options.report and not has_tables(options):
         raise InputError(
             f"{options.report}: a report needs a scenario (--fleet); for an instance use --plot"
@@ -63,6 +61,12 @@ def check_outputs(options: argparse.Namespace, problem: Any) -> None:
             path, options.instance, options.fleet, options.avoid, getattr(options, "after", None)
         )
         check_writable(path)
+    for path in options.out:
+        hvrp._plan_files_of(problem).check_plan_path(path, problem, version)
+    if options.report:
+        from hvrp.planner.output.sparing import spare
+
+        spare(options.report, version)
 
 
 def write_outputs(
@@ -91,7 +95,7 @@ def hand_in(
             stops = (
                 f"{problem.tag(stop.site)}{'+' * (stop.casualties > 0)}" for stop in route.stops
             )
-            when = f" at {problem.clock(route.takeoff)}" * (options.command == "plan")
+            when = f" at {problem.clock(route.takeoff)}" if has_tables(options) else ""
             onward = f" (to {problem.tag(route.destination)})" * (route.destination != route.origin)
             print(
                 f"{route.helicopter}{when}: "

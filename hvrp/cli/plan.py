@@ -12,19 +12,7 @@ from hvrp.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="SITES", help="CSV, .xlsx, GeoJSON or KML")
-    parser.add_argument(
-        "--objective",
-        choices=("care", "distance"),
-        default="care",
-        type=str.lower,
-        help="care (the default) also counts the casualties' time to care",
-    )
-    parser.add_argument(
-        "--care-weight",
-        type=float,
-        metavar="KM",
-        help="what a minute of one casualty of priority 1 is worth (default 1)",
-    )
+    inputs.add_objective(parser)
     inputs.add_budget(parser)
     inputs.add_day(parser)
     inputs.add_takeover(parser)
@@ -32,12 +20,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    scenario = inputs.load_problem(options)
-    outputs.check_outputs(options, scenario)
     if bool(options.after) != bool(options.at):
         raise InputError("planning again needs both --after PLAN and --at TIME")
-    earlier = hvrp.load_plan(options.after, scenario) if options.after else None
-    settings = inputs.search_options(options, scenario)
+    earlier, initial = inputs.day_plan(options.after), inputs.day_plan(options.initial)
+    scenario = inputs.load_problem(options, earlier or initial)
+    outputs.check_outputs(options, scenario, earlier.version + 1 if earlier else 1)
     inputs.say_reading(scenario, sys.stdout)
     result = hvrp.plan_day(
         scenario,
@@ -45,6 +32,7 @@ def run(options: argparse.Namespace) -> int:
         care_weight=options.care_weight,
         after=earlier,
         at=options.at,
-        **settings,
+        initial=initial,
+        **inputs.budget_of(options),
     )
     return outputs.hand_in(options, scenario, result, earlier)

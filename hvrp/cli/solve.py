@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import sys
 
 import hvrp
-from hvrp.cli import inputs, outputs
+from hvrp.cli import inputs, outputs, plan
+from hvrp.errors import InputError
 from hvrp.solvers.catalogue import ALGORITHMS, DEFAULT
 
 
@@ -16,14 +16,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_budget(parser)
     parser.add_argument("--backend", metavar="NAME", help="for milp: highs (default) or cplex")
     inputs.add_day(parser)
+    inputs.add_objective(parser)
+    inputs.add_takeover(parser)
     outputs.add_outputs(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    if inputs.has_tables(options):
+        if options.algorithm.lower() != DEFAULT or options.backend:
+            other = options.backend or options.algorithm
+            raise InputError(f"{other} cannot solve a scenario with a fleet; use {DEFAULT}")
+        return plan.run(options)
     problem = inputs.load_problem(options)
     outputs.check_outputs(options, problem)
-    settings = inputs.search_options(options, problem)
+    settings = inputs.budget_of(options)
+    settings["initial"] = hvrp.load_plan(options.initial, problem) if options.initial else None
     settings |= {"backend": options.backend} if options.backend else {}
-    if options.algorithm.lower() == DEFAULT:  # any other refuses a day, and that is all to say
-        inputs.say_reading(problem, sys.stderr)
     return outputs.hand_in(options, problem, hvrp.solve(problem, options.algorithm, **settings))

@@ -44,6 +44,7 @@ def plot_routes(
     `by_route` gives each route its own colour. Sites are labelled if there are few. With a `kind`,
     only those routes are drawn, with their legs to and from the centre faint.
     """
+    problem = problem.recalling(plan) if plan else problem
     ax, xy = axes(ax, (7, 6.5)), problem.positions()
     routes = [route for route in (plan.routes if plan else ()) if kind in (None, route.kind)]
     few, shown = problem.sites <= 30, dict[str, Any]()

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from hvrp.errors import InputError, suggestion
 from hvrp.io.benchmarks import NAMES, benchmark
-from hvrp.io.solomon import parse_solomon
-from hvrp.io.text import PathLike, read_text, write_text
+from hvrp.io.solomon import csv_header, parse_solomon, parse_solomon_csv
+from hvrp.io.text import PathLike, not_ours, read_text, replaced, write_text
 from hvrp.io.vrplib import format_vrplib, parse_vrplib
 from hvrp.model.instance import Instance
 
@@ -24,14 +24,19 @@ class MultiTripFile(InputError):
         self.text = text
 
 
-def load(source: PathLike, rounding: str | None = None) -> Instance:
+def load(source: PathLike, rounding: str | None = None, capacity: float | None = None) -> Instance:
     """An instance from a benchmark name (`ac101`), or a Solomon or VRPLIB file."""
     name = os.fspath(source)
     is_file = os.path.exists(name) and not os.path.isdir(name)
-    return ((None if is_file else benchmark(name)) or _read(name)).with_rounding(rounding)
+    instance = (None if is_file else benchmark(name)) or _read(name, capacity)
+    if capacity not in (None, instance.capacity):
+        raise InputError(
+            f"{name}: states its own capacity, {instance.capacity:g}; leave out --capacity"
+        )
+    return instance.with_rounding(rounding)
 
 
-def _read(path: str) -> Instance:
+def _read(path: str, capacity: float | None) -> Instance:
     if not os.path.exists(path):
         folder = Path(path).parent
         files = (
@@ -56,9 +61,18 @@ def _read(path: str) -> Instance:
         return parse_vrplib(text, path)
     if re.search(r"\blat(itude)?\b", text[:2000], re.IGNORECASE):
         raise InputError(spreadsheet)
-    return parse_solomon(text, path)
+    if not (header := csv_header(text)) or re.search(r"\bvehicle", text[:10_000], re.IGNORECASE):
+        return parse_solomon(text, path)
+    if capacity is None:
+        raise InputError(
+            f"{path}: a table of Solomon's does not say what a helicopter carries; "
+            "give --capacity (in Python, capacity=)"
+        )
+    return parse_solomon_csv(text, path, header, capacity)
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:
     """Write an instance as VRPLIB."""
+    if (old := replaced(path)) and b"hvrp-instance/" not in old[:1000]:
+        raise not_ours(path, "an instance")
     write_text(path, format_vrplib(instance))

@@ -40,11 +40,11 @@ class Line(NamedTuple):
         return values
 
 
-def lines_of(text: str, path: str) -> Iterator[Line]:
+def lines_of(text: str, path: str, strip: bool = True) -> Iterator[Line]:
     """The lines that are neither blank nor comments."""
     for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
         if (content := match[0].strip()) and not content.startswith("#"):
-            yield Line(path, number, content)
+            yield Line(path, number, content if strip else match[0])
 
 
 def build(fields: dict[str, Any], places: dict[str, Line | list[Line]], fallback: Line) -> Instance:

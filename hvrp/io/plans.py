@@ -1,24 +1,20 @@
-"""Plans as JSON. An instance's times are numbers, and those of a day's sorties are clock times."""
+"""Plans as JSON."""
 
 from __future__ import annotations
 
 import json
 import math
-import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 from hvrp.errors import InputError
 from hvrp.model.instance import ROUNDINGS
-from hvrp.model.plan import Plan, Route, Stop, Unserved, Waypoints
-from hvrp.model.problem import clock_time
-from hvrp.planner.model.clock import CellError, parse_clock
+from hvrp.model.plan import Plan, Route, Stop, Unserved
 
-FORMATS = ("hvrp-plan/1", "hvrp-plan/2")
-LAST_MINUTE = 48 * 60
+FORMATS = ("hvrp-plan/1", "hvrp-plan/2", "hvrp-plan/3")
 
-_TIMES = ("takeoff", "landing", "arrival", "start", "departure", "made_at")
-_KEYS = {"origin": "from", "destination": "to"}
-_KEYS |= {"origin_name": "from_name", "destination_name": "to_name"}
+Json = dict[str, Any]
+
 _UNSAID = {"origin": 0, "destination": 0, "via": (), "version": 1}
 _REQUIRED: Any = object()
 _TYPE_NAMES = {
@@ -27,23 +23,14 @@ _TYPE_NAMES = {
     int: "a whole number",
     float: "a number",
     list: "a list",
+    dict: "an object in braces",
 }
 
 
-def format_of(plan: Plan) -> str:
-    """The first format that can hold the plan, so that older programs read what they can."""
-    beyond = plan.rounding not in ("exact", "dimacs") or plan.made_at is not None
-    for route in plan.routes:
-        beyond |= bool(route.origin or route.destination or route.via or route.loaded is not None)
-        if route.type:
-            beyond |= not route.stops or (route.landing or 0) >= 24 * 60 + 1 / 60
-            beyond |= any(s.via or not (s.supplies or s.casualties) for s in route.stops)
-    return FORMATS[beyond]
-
-
-def _fields(record: Any, clocks: bool) -> dict[str, Any]:
+def fields_of(record: Any) -> Json:
+    """Those of a plan, route, stop or unserved need that say something, and hold no others."""
     return {
-        _KEYS.get(key, key): clock_time(value, True) if clocks and key in _TIMES else value
+        key: value
         for key, value in vars(record).items()
         if value is not None
         and value != _UNSAID.get(key)
@@ -51,18 +38,13 @@ def _fields(record: Any, clocks: bool) -> dict[str, Any]:
     }
 
 
-def plan_to_json(plan: Plan) -> dict[str, Any]:
-    routes = [
-        _fields(route, bool(route.type))
-        | {"stops": [_fields(s, bool(route.type)) for s in route.stops]}
-        for route in plan.routes
-    ]
-    head = {"format": format_of(plan), "instance": plan.instance, "rounding": plan.rounding}
-    unserved = [_fields(left, False) for left in plan.unserved]
-    return head | _fields(plan, True) | {"routes": routes, "unserved": unserved}
+def plan_to_json(plan: Plan, spell: Callable[[Any], Json] = fields_of) -> Json:
+    routes = [spell(route) | {"stops": list(map(spell, route.stops))} for route in plan.routes]
+    head = {"format": FORMATS[-1], "instance": plan.instance, "rounding": plan.rounding}
+    return head | spell(plan) | {"routes": routes, "unserved": list(map(spell, plan.unserved))}
 
 
-class _Record:
+class Record:
     """A JSON object that knows where it stands, for its error messages."""
 
     def __init__(self, content: Any, place: str) -> None:
@@ -89,37 +71,17 @@ class _Record:
             )
         return kind(value)
 
-    def time(self, key: str) -> float | None:
-        if not isinstance(value := self.content.get(key), str):
-            return self.get(key, float, None)
-        if long := re.fullmatch(r"([0-9]{2,9}):([0-5][0-9]):([0-5][0-9])", value):
-            return int(long[1]) * 60 + int(long[2]) + int(long[3]) / 60
-        try:
-            return parse_clock(value, LAST_MINUTE)
-        except CellError as error:
-            raise InputError(f'{self.place}: "{key}": {error}') from None
+    def time(self, key: str) -> Any:
+        return self.get(key, float, None)
 
-    def waypoints(self) -> Waypoints:
-        points = self.get("via", list, [])
-        for point in points:
-            numbers = isinstance(point, list) and all(
-                type(value) in (int, float) for value in point
-            )
-            if not (numbers and len(point) == 2 and abs(point[0]) <= 360 and abs(point[1]) <= 90):
-                wrong = json.dumps(point)[:30]
-                raise InputError(
-                    f'{self.place}: "via" must hold [longitude, latitude], not {wrong}'
-                )
-        return tuple((float(x), float(y)) for x, y in points)
-
-    def records(self, key: str, name: str, default: Any = _REQUIRED) -> list[_Record]:
+    def records(self, key: str, name: str, default: Any = _REQUIRED) -> list[Self]:
         return [
-            _Record(item, f"{self.place}, {name} {k}")
+            type(self)(item, f"{self.place}, {name} {k}")
             for k, item in enumerate(self.get(key, list, default), 1)
         ]
 
 
-def _stop(stop: _Record) -> Stop:
+def _stop(stop: Record) -> Stop:
     amounts = stop.get("supplies", float, 0.0), stop.get("casualties", int, 0)
     times = stop.time("arrival"), stop.time("start"), stop.time("departure")
     on_board = stop.get("load", float, None), stop.get("seated", int, None)
@@ -130,11 +92,10 @@ def _stop(stop: _Record) -> Stop:
         stop.get("name", str, None),
         *times,
         *on_board,
-        stop.waypoints(),
     )
 
 
-def _route(route: _Record) -> Route:
+def _route(route: Record) -> Route:
     stops = tuple(map(_stop, route.records("stops", "stop")))
     who = route.get("helicopter", str, ""), route.get("type", str, None)
     times = route.time("takeoff"), route.time("landing")
@@ -144,23 +105,17 @@ def _route(route: _Record) -> Route:
         *who,
         *times,
         route.get("distance", float, None),
-        route.get("from", int, 0),
-        route.get("to", int, 0),
-        route.get("loaded", float, None),
-        route.waypoints(),
-        route.get("from_name", str, None),
-        route.get("to_name", str, None),
     )
 
 
-def _unserved(left: _Record) -> Unserved:
+def _unserved(left: Record) -> Unserved:
     need, amount = left.get("need", str).strip().lower(), left.get("amount", float)
     words = left.get("reason", str, ""), left.get("remedy", str, None), left.get("name", str, None)
     return Unserved(left.get("site", int), need, amount, *words)
 
 
-def plan_from_json(content: Any, place: str) -> Plan:
-    plan = _Record(content, place)
+def plan_of(plan: Record) -> Plan:
+    place = plan.place
     if (stated := plan.get("format", str).strip().lower()) not in FORMATS:
         raise InputError(
             f"{place}: the format is {stated[:30]!r}, "
@@ -173,25 +128,19 @@ def plan_from_json(content: Any, place: str) -> Plan:
     routes = tuple(map(_route, plan.records("routes", "route")))
     unserved = tuple(map(_unserved, plan.records("unserved", "unserved need", [])))
     name, distance = plan.get("instance", str, ""), plan.get("distance", float)
-    # Format 1 let a plan have other keys, and these two could be anybody's.
-    again = () if stated == FORMATS[0] else (plan.time("made_at"), plan.get("version", int, 1))
-    return Plan(name, routes, distance, unserved, rounding, *again)
+    return Plan(name, routes, distance, unserved, rounding)
 
 
-def parse_plan(text: str, path: str) -> Plan:
+def parse_json(text: str, path: str) -> Any:
     try:
-        return plan_from_json(json.loads(text), path)
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: not valid JSON: {error.msg.lower()}"
         ) from None
-    except InputError:
-        raise
     except (RecursionError, ValueError):
-        raise InputError(
-            f"{path}: not a plan: it is nested too deeply, or has a number too long"
-        ) from None
+        raise InputError(f"{path}: it is nested too deeply, or has a number too long") from None
 
 
-def format_plan(plan: Plan) -> str:
-    return json.dumps(plan_to_json(plan), indent=1, ensure_ascii=False) + "\n"
+def format_json(content: Json) -> str:
+    return json.dumps(content, indent=1, ensure_ascii=False) + "\n"

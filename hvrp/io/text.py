@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import os
 import re
@@ -11,19 +10,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from bs4 import UnicodeDammit
+
 from hvrp.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-# Any bytes pass for Windows-1252. These do not look like it: UTF-8's accents, or a foreign script.
-_NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|[\xa1-\xff]{4}")
+_ENCODINGS = ["utf-8", "windows-1252"]  # unless a byte-order mark says otherwise
 
 
 def read_bytes(path: PathLike, max_megabytes: int) -> bytes:
@@ -46,35 +39,13 @@ def read_bytes(path: PathLike, max_megabytes: int) -> bytes:
 
 
 def decode(content: bytes, path: PathLike) -> str:
-    """UTF-8, UTF-16 (with or without its mark), UTF-32 or Windows-1252, with plain line ends."""
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    head = content[:400]
-    if not encodings and head.count(0) > len(head) / 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if encoding == "cp1252" and (garbled := _NOT_WESTERN.search(content)):
-            line = content.count(b"\n", 0, garbled.start()) + 1
-            raise InputError(
-                f"{path}, line {line}: the encoding is mixed or unknown; save it as UTF-8"
-            )
-        if "\0" not in text:
-            text = (
-                text.replace("\ufeff", "")
-                .rstrip("\x1a")
-                .replace("\r\r\n", "\n")
-                .replace("\r\n", "\n")
-                .replace("\r", "\n")
-            )
-            if not text.strip():
-                raise InputError(f"{path}, line 1: the file is empty")
-            return text
-    raise InputError(
-        f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252, or it is cut short"
-    )
+    """The text, with plain line ends."""
+    text = UnicodeDammit(content, user_encodings=_ENCODINGS).unicode_markup or ""
+    if "\0" in text or "\ufffd" in text:
+        raise InputError(f"{path}: this is not text, or it is damaged; save it as UTF-8")
+    if not text.strip():
+        raise InputError(f"{path}, line 1: the file is empty")
+    return re.sub(r"\r*\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 
 def read_text(path: PathLike, max_megabytes: int) -> str:
@@ -88,6 +59,18 @@ def prepared(path: Path) -> Path:
     except OSError as error:
         raise InputError(f"{path.parent}: cannot be made: {error.strerror}") from None
     return path
+
+
+def replaced(path: PathLike) -> bytes:
+    """What writing to the path would destroy; empty if nothing."""
+    content = read_bytes(path, 2048) if os.path.isfile(path) else b""
+    return content if content.strip() else b""
+
+
+def not_ours(path: PathLike, what: str) -> InputError:
+    return InputError(
+        f"{path}: is not {what} that hvrp wrote, and would be overwritten; choose another name"
+    )
 
 
 def check_writable(path: PathLike) -> None:

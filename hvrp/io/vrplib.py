@@ -245,7 +245,10 @@ def instance_of(file: File, kind: str) -> Instance:
             fields[name], places[name] = node_table(file, section, columns)
     if metric == "EXPLICIT":
         fields["matrix"] = _matrix(file)
-    fields["rounding"] = file.choice("ROUNDING", ("EXACT", "DIMACS", "NEAREST"), "EXACT").lower()
+    # TSPLIB's EUC_2D means whole legs. Files with windows follow Solomon, who does not round.
+    is_whole = (kind, metric) == ("CVRP", "EUC_2D") and "SCALE" not in file.keys
+    usual = "NEAREST" if is_whole else "EXACT"
+    fields["rounding"] = file.choice("ROUNDING", ("EXACT", "DIMACS", "NEAREST"), usual).lower()
     instance = build(fields, places, file.last)
     if metric not in ("FLOOR_2D", "CEIL_2D"):
         return instance

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hvrp.model.problem import clock_time
-
 Waypoints = tuple[tuple[float, float], ...]  # longitude and latitude
 
 
@@ -102,11 +100,7 @@ class Plan:
             for stop in route.stops
         ]
         frame = pd.DataFrame(rows, columns=columns)
-        if not any(route.type for route in self.routes):
-            return frame.drop(columns="name")
-        for column in ("arrival", "start", "departure"):
-            frame[column] = frame[column].map(clock_time, na_action="ignore")
-        return frame
+        return frame if frame["name"].notna().any() else frame.drop(columns="name")
 
     def __repr__(self) -> str:
         return (

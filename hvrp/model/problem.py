@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from hvrp.model.plan import Route
+from hvrp.model.plan import Plan, Route
 
 Array = NDArray[Any]
 
@@ -82,6 +80,10 @@ class Problem(ABC):
     def positions(self) -> Array:
         """Where to draw each site."""
 
+    def recalling(self, plan: Plan) -> Problem:
+        """The problem as the plan was made for it, as far as the plan records that."""
+        return self
+
     def track(self, route: Route, positions: Array) -> Array:
         """The line that a route draws."""
         return np.asarray(positions[[0, *route.sites, 0]])
@@ -112,14 +114,6 @@ def number(value: float, decimals: int = 2) -> str:
     if 0 < abs(value) < 10**-decimals:
         return f"{value:.2g}"
     return f"{value + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
-
-
-def clock_time(minutes: float, seconds: bool = False) -> str:
-    """HH:MM or HH:MM:SS, rounded down so that a time inside a window stays inside it."""
-    hours, rest = divmod(math.floor(minutes * 60 + 1e-6), 3600)
-    if hours < 0:
-        return f"{hours % 24:02}:{rest // 60:02} ({counted(-(hours // 24), 'day')} before)"
-    return f"{hours:02}:{rest // 60:02}" + (f":{rest % 60:02}" if seconds else "")
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:

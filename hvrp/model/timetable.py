@@ -5,18 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from numbers import Integral
-from typing import TYPE_CHECKING
 
 from hvrp.errors import InputError
 from hvrp.model.plan import Plan, Route, Stop, Unserved
 from hvrp.model.problem import KINDS, Problem
 
-if TYPE_CHECKING:
-    from hvrp.model.instance import Instance
-
 
 def make_plan(
-    instance: Instance, routes: Iterable[Route], unserved: Iterable[Unserved] = ()
+    instance: Problem, routes: Iterable[Route], unserved: Iterable[Unserved] = ()
 ) -> Plan:
     """A plan with its times, loads and distance worked out. It may still break rules."""
     routes = [route for route in routes if route.stops]
@@ -37,7 +33,7 @@ def unknowns(problem: Problem, routes: Iterable[Route]) -> Iterator[str]:
                 yield f"route {number} calls at site {site}, but the sites are 1 to {problem.sites}"
 
 
-def fly(instance: Instance, routes: Iterable[Route]) -> Iterator[Route]:
+def fly(instance: Problem, routes: Iterable[Route]) -> Iterator[Route]:
     """Each route at its earliest."""
     flying: Counter[str] = Counter()
     for route in routes:
@@ -46,7 +42,7 @@ def fly(instance: Instance, routes: Iterable[Route]) -> Iterator[Route]:
         yield _fly_one(instance, route, name)
 
 
-def _fly_one(instance: Instance, route: Route, name: str) -> Route:
+def _fly_one(instance: Problem, route: Route, name: str) -> Route:
     sites, takeoff = list(map(int, route.sites)), float(instance.windows[0, 0])
     unloads = [float(instance.supplies[s]) if route.kind == "transport" else 0.0 for s in sites]
     here, clock, distance, load, seated, stops = 0, takeoff, 0.0, sum(unloads), 0, []

@@ -6,22 +6,27 @@ import dataclasses
 import functools
 import math
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+import shapely
 
 from hvrp.encoding.parameters import checked
 from hvrp.errors import InputError
 from hvrp.kernels.strings import Parameters
 from hvrp.model.check import Fault
-from hvrp.model.plan import Plan
+from hvrp.model.plan import Plan, Route
 from hvrp.model.problem import frozen, number
 from hvrp.planner.model.care import care_by_priority, score
 from hvrp.planner.model.check import check
+from hvrp.planner.model.record import DayPlan, has_waypoints, record_of
 from hvrp.planner.model.scenario import HelicopterType, Scenario
+from hvrp.planner.model.timetable import with_objective
+from hvrp.planner.model.zones import Zone
 from hvrp.planner.search.airspace import Airspace
+from hvrp.planner.search.diversion import diverted
 from hvrp.planner.search.encoding import DayEncoding, milligrams
-from hvrp.planner.search.history import history_faults, matched, split_at
+from hvrp.planner.search.history import history_faults, matched, split_at, steadied
 from hvrp.planner.search.strategy import DaySearch
 from hvrp.planner.tables.times import takeover_time
 from hvrp.search.budget import Budget
@@ -35,12 +40,21 @@ TIE_KM = 1e-3  # under `distance`, the longest possible wait of all casualties w
 WORTH_CHANGING = 0.02  # new orders must lower the score by this share
 
 DEFAULTS = Parameters(split=0.5, tails=0.15, new_route=0.02, warm_temperature=0.25)
+_OUT_OF_OUR_HANDS = ("range", "shift", "flight hours")  # rules that a leg under way may break
+
+
+class _Start(NamedTuple):
+    """An earlier plan's sorties, and when the new one takes over."""
+
+    routes: list[Route] | None = None
+    now: float | None = None
+    version: int = 1
 
 
 def plan_day(
     scenario: Scenario,
     *,
-    objective: str = "care",
+    objective: str | None = None,
     care_weight: float | None = None,
     after: Plan | None = None,
     at: Any = None,
@@ -56,30 +70,49 @@ def plan_day(
     """A flight plan that leaves as little unserved as it can, and then has the lowest score.
 
     The score is km + `care_weight` × Σ priority × casualties × minutes to care. The weight is 1 for
-    the objective "care", and only breaks ties for "distance". To plan again, give the earlier plan
-    as `after`, and the time `at` which the new one takes over, such as "11:30". The other
-    arguments are those of `hvrp.solve`, with `sisr`'s parameters at the day's `DEFAULTS`.
+    "care", the default objective, and only breaks ties for "distance". To plan again, give the
+    earlier plan as `after`, and the time `at` which the new one takes over, such as "11:30". That
+    plan, or an `initial` one, supplies the objective, zones, columns, sheets and date, unless they
+    are given. The other arguments are those of `hvrp.solve`, with `sisr`'s parameters at the day's
+    `DEFAULTS`.
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"plan_day needs a scenario from hvrp.load_scenario, not {scenario!r:.60}")
+    earlier = _earlier(after, at, initial)
+    recollection: list[str] = []
+    if earlier:
+        scenario = _recalling(scenario, earlier, after is not None)
+        objective, care_weight, said = _recalled_objective(earlier, objective, care_weight)
+        recollection = [*scenario.source.recollection(), *said]
+    objective = objective or OBJECTIVES[0]
     weight = _care_weight(scenario, objective, care_weight)
-    now = _takeover(scenario, after, at, initial)
+    now = _takeover(scenario, after, at) if after else None
     budget = checked_budget(seconds, iterations, seed, threads, clock)
     settings = checked("sisr", DEFAULTS, parameters)
-    _compile()
-    search = functools.partial(_search, scenario, weight, after or initial, now, budget, settings)
+    _compile(bool(scenario.zones))
+    routes, airspace = diverted(scenario, matched(scenario, earlier, now) if earlier else [], now)
+    version = after.version + 1 if after else 1
+    start = _Start(routes if earlier else None, now, version)
+    search = functools.partial(_search, scenario, airspace, weight, start, budget, settings)
     interrupted = supervise(search, budget, "sisr", progress)
 
     def faults(plan: Plan) -> list[Fault]:
-        past = history_faults(scenario, after, plan, now) if after and now is not None else []
-        return check(scenario, plan) + past
+        found = check(scenario, plan)
+        if after is None or now is None:
+            return found
+        for fault in (each for each in found if each.rule in _OUT_OF_OUR_HANDS):
+            raise InputError(f"a leg that has begun cannot be flown within the rules: {fault}")
+        return found + history_faults(scenario, after, plan, now)
 
     used = settings._asdict() | {"objective": objective, "care_weight": weight}
     result = result_of(budget, "sisr", used, interrupted, faults)
-    total = score(scenario, result.plan, weight)
-    return dataclasses.replace(
-        result, score=total, notes=_notes(scenario, result.plan, objective, total)
-    )
+    plan = cast(DayPlan, steadied(result.plan, routes) if after else result.plan)
+    choices = dataclasses.replace(scenario.choices, zones=scenario.zones)
+    plan = dataclasses.replace(plan, day=dataclasses.replace(plan.day, choices=choices))
+    plan = with_objective(plan, objective, care_weight)
+    total = score(scenario, plan, weight)
+    notes = *_notes(scenario, plan, objective, total), *recollection
+    return dataclasses.replace(result, plan=plan, score=total, notes=notes)
 
 
 def solve(
@@ -90,7 +123,6 @@ def solve(
         raise InputError(f"{name} cannot solve a scenario with a fleet; use sisr")
     if operators:
         raise InputError("operators work on instances; a scenario's search has no step to replace")
-    options.setdefault("objective", "distance")
     return plan_day(scenario.with_rounding(rounding), **options)
 
 
@@ -109,7 +141,7 @@ def _care_weight(scenario: Scenario, objective: str, stated: float | None) -> fl
     return TIE_KM / max(float(scenario.priority @ scenario.casualties) * day, 100.0)
 
 
-def _takeover(scenario: Scenario, after: Any, at: Any, initial: Any) -> float | None:
+def _earlier(after: Any, at: Any, initial: Any) -> Plan | None:
     for name, plan in (("after", after), ("initial", initial)):
         if plan is not None and not isinstance(plan, Plan):
             raise InputError(
@@ -117,10 +149,38 @@ def _takeover(scenario: Scenario, after: Any, at: Any, initial: Any) -> float | 
             )
     if (after is None) != (at is None):
         raise InputError("planning again needs both the earlier plan (after) and the time (at)")
-    if after is None:
-        return None
-    if initial is not None:
+    if after is not None and initial is not None:
         raise InputError("give after or initial, not both")
+    return cast(Plan | None, after or initial)
+
+
+def _recalling(scenario: Scenario, earlier: Plan, is_same_day: bool) -> Scenario:
+    scenario, date = scenario.recalling(earlier), record_of(earlier).choices.date
+    if scenario.choices.zones is None and has_waypoints(earlier):
+        raise InputError(
+            "the earlier plan flies round no-fly zones, but does not record them; say which hold "
+            'with --avoid FILE, or that none do with --avoid none (in Python, avoid="none")'
+        )
+    if is_same_day and date not in (None, scenario.date) and not scenario.source.given.date:
+        raise InputError(f"the earlier plan is for {date}, but the tables are for {scenario.date}")
+    return scenario
+
+
+def _recalled_objective(
+    earlier: Plan, objective: str | None, weight: float | None
+) -> tuple[str | None, float | None, list[str]]:
+    """A weight alone means the objective care. Also returns a line on what was recalled."""
+    record, taken = record_of(earlier), []
+    if weight is None and objective is None and record.objective:
+        objective = record.objective
+        taken.append(f"the objective {objective}")
+    if weight is None and objective == record.objective and record.care_weight is not None:
+        weight = record.care_weight
+        taken.append(f"the care weight {weight:g}")
+    return objective, weight, [f"As the plan records: {', '.join(taken)}."] if taken else []
+
+
+def _takeover(scenario: Scenario, after: Plan, at: Any) -> float:
     now = takeover_time(at, scenario)
     if after.made_at is not None and now < after.made_at:
         raise InputError(
@@ -132,19 +192,18 @@ def _takeover(scenario: Scenario, after: Any, at: Any, initial: Any) -> float | 
 
 def _search(
     scenario: Scenario,
+    airspace: Airspace,
     weight: float,
-    earlier: Plan | None,
-    now: float | None,
+    begin: _Start,
     budget: Budget,
     settings: Parameters,
 ) -> None:
-    outsets, orders = split_at(scenario, matched(scenario, earlier, now) if earlier else [], now)
-    encoding = DayEncoding(scenario, Airspace(scenario), outsets, weight, now)
-    again = earlier is not None and now is not None
-    search = DaySearch(encoding, budget, settings, earlier.version + 1 if earlier and again else 1)
+    outsets, orders = split_at(scenario, begin.routes or [], begin.now)
+    encoding = DayEncoding(scenario, airspace, outsets, weight, begin.now)
+    search = DaySearch(encoding, budget, settings, begin.version)
     days = [[(s.site, *_amounts(s.casualties, s.supplies)) for s in stops] for stops in orders]
-    start = [encoding.genes(days)] if earlier else []
-    if again:
+    start = [encoding.genes(days)] if begin.routes is not None else []
+    if begin.now is not None:
         # The crews know their orders, so these stand unless new ones are clearly better.
         repaired = search.filled(search.state(*start))
         whole = score(scenario, encoding.plan(repaired.genes), weight)
@@ -169,10 +228,13 @@ def _notes(scenario: Scenario, plan: Plan, objective: str, total: float) -> tupl
 
 
 @functools.cache
-def _compile() -> None:
+def _compile(has_zones: bool) -> None:
     columns = [0, 0], [0, 0.1], [0, 1], [0, 1], [(0, 600)] * 2, [0, 0], [1, 1]
     arrays = [frozen(column, int if k == 3 else float) for k, column in enumerate(columns)]
     toy = Scenario("toy", ("a", "b"), *arrays, (HelicopterType("h", "transport", 1, 9, 9),))  # type: ignore[call-arg, arg-type]
+    if has_zones:
+        toy = dataclasses.replace(toy, zones=(Zone("z", shapely.box(1, 1, 2, 2)),))
     compile_ahead(
-        "the day's search", lambda: _search(toy, 1.0, None, None, Budget(None, 1), DEFAULTS)
+        "the day's search",
+        lambda: _search(toy, Airspace(toy), 1.0, _Start(), Budget(None, 1), DEFAULTS),
     )

@@ -12,10 +12,12 @@ from hvrp.model.plan import Plan, Route
 from hvrp.planner.model.check import check
 from hvrp.planner.model.scenario import Scenario
 from hvrp.planner.model.timetable import completed, is_flown
-from hvrp.planner.output.itinerary import MOVED, numbered
+from hvrp.planner.output.itinerary import numbered
 from hvrp.planner.search.airspace import Airspace
 from hvrp.planner.search.history import history_faults
 from hvrp.planner.tables.times import takeover_time
+
+MOVED = 1.0  # minutes by which a take-off must shift to be named
 
 
 def _untimed(scenario: Scenario, plan: Plan, keep_takeoffs: bool) -> Iterator[Route]:
@@ -42,6 +44,7 @@ def review(
     scenario: Scenario, plan: Plan, earlier: Plan | None, at: Any, retime: bool, keep_takeoffs: bool
 ) -> tuple[Plan, list[Fault], list[str]]:
     """The plan worked out, the rules that it breaks, and remarks for its editor."""
+    scenario = scenario.recalling(plan)
     if at is not None:
         plan = dataclasses.replace(plan, made_at=takeover_time(at, scenario))
     if earlier is not None and plan.made_at is None:

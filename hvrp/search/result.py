@@ -63,6 +63,8 @@ class Result:
             f"{self.algorithm}, seed {self.seed}, {effort} in {self.seconds:.2f} s"
             + (", interrupted" if self.interrupted else ""),
         ]
+        if not sorties or plan.rounding != "exact":
+            lines[0] += f"; rounding {plan.rounding}"
         lines += self.notes
         if self.lower_bound is not None:
             why = "interrupted" if self.interrupted else "stopped at a limit"

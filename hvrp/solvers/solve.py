@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Mapping
 from typing import Any
@@ -67,7 +68,12 @@ def solve(
     used = settings._asdict()
     if operators:
         used["operators"] = {step: name_of(function) for step, function in operators.items()}
-    return result_of(budget, algorithm, used, interrupted, functools.partial(check, instance))
+    result = result_of(budget, algorithm, used, interrupted, functools.partial(check, instance))
+    if instance.matrix is not None and instance.rounding != "exact":
+        return dataclasses.replace(
+            result, notes=("a matrix is used as given, whatever the rounding",)
+        )
+    return result
 
 
 @functools.cache

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from hvrp.errors import InputError
-from hvrp.io.plans import format_of, plan_from_json
+from hvrp.io.plans import FORMATS, plan_of
+from hvrp.io.plans import Record as JsonRecord
 from hvrp.model.check import check
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
@@ -198,7 +199,7 @@ def bare_plan(plan: Plan) -> Record:
         for left in plan.unserved
     ]
     head = {
-        "format": format_of(plan),
+        "format": FORMATS[-1],
         "instance": plan.instance,
         "rounding": plan.rounding,
         "distance": plan.distance,
@@ -208,7 +209,7 @@ def bare_plan(plan: Plan) -> Record:
 
 def result_of(record: Record, instance: Instance) -> Result:
     """A record's result, once its plan has passed the checker again."""
-    stated = plan_from_json(record["plan"], "its plan")
+    stated = plan_of(JsonRecord(record["plan"], "its plan"))
     if faults := check(instance, stated, instance.rounding):
         raise InputError(f"its plan breaks a rule: {faults[0]}")
     plan = make_plan(instance, stated.routes, stated.unserved)

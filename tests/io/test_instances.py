@@ -64,7 +64,7 @@ def test_the_frozen_sample_of_format_1(read):
     [
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
-        lambda text: text.encode("utf-16-be"),
+        lambda text: ("\ufeff" + text).encode("utf-16-be"),
         lambda text: text.replace("\n", "\r\n"),
         lambda text: text.replace("\n", "\r"),
         lambda text: text.replace(" ", "\t"),
@@ -179,4 +179,26 @@ def test_the_frozen_sample_of_format_2():
         "nearest",
         [0, 5, 1, 5],
         4,
+    )
+
+
+def test_a_cvrp_file_has_whole_legs_and_says_so(cli):
+    file = SAMPLES / "cvrplib-rounded-sol" / "i.vrp"
+    out = cli("solve", file, "--iterations", 200)[1]
+    assert "distance 20.00, 2 transport and 0 rescue routes; rounding nearest" in out
+    cli("solve", file, "--iterations", 200, "--rounding", "exact", "--out", "p.json")
+    assert cli("check", file, "p.json")[1:] == ("valid, distance 20.7901\n", "rounding exact\n")
+    cli("export", file, "--rounding", "exact", "--out", "mine.vrp")
+    assert hvrp.load("mine.vrp").rounding == "exact"
+
+
+@pytest.mark.parametrize("saved", [str, str.lower, lambda text: text.replace(",", ";") + ";;;\n"])
+def test_solomons_tables_as_csv(cli, tmp_path, saved):
+    folder = SAMPLES / "solomon-csv"
+    (tmp_path / "t.csv").write_text(saved((folder / "tiny.csv").read_text()))
+    status, _, err = cli("check", "t.csv", folder / "plan.sol")
+    assert (status, "--capacity" in err) == (2, True)
+    assert (
+        cli("check", "t.csv", folder / "plan.sol", "--capacity", 20)[1]
+        == "valid, distance 30.0000\n"
     )

@@ -38,7 +38,7 @@ def test_sol_round_trip_finds_its_rounding(tmp_path, rounding):
     ("text", "message"),
     [
         (PLAN[:200], r"line \d+: not valid JSON"),
-        (PLAN.replace("plan/1", "plan/3"), "hvrp-plan/3"),
+        (PLAN.replace("plan/1", "plan/4"), "hvrp-plan/4"),
         (
             PLAN.replace('"site": 6', '"site": "six"'),
             'route 1, stop 2: "site" must be a whole number',
@@ -62,3 +62,25 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         temporary.write_text("half")
         raise OSError(28, "No space left on device")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.json", "old")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        (SAMPLES / "sintef-solution" / "plan.txt").read_text(),
+        "Route 1 : 1 2 \nRoute 2 : 3 \n",
+        "tiny, Cost: 0_300\nThe tours traveled by the 3 salesmen are:\n"
+        "1 2 3 1 (#2)  Cost: 200\n1 1 (#0)  Cost: 0\n1 4 1 (#1)  Cost: 100\n",
+        "NAME : tiny.300.tour\nTYPE : TOUR\nDIMENSION : 5\nTOUR_SECTION\n1\n2\n3\n5\n4\n-1\nEOF\n",
+    ],
+    ids=["SINTEF", "no cost", "LKH-3", "tour"],
+)
+def test_other_programs_solutions(tmp_path, text):
+    tiny = hvrp.load(SAMPLES / "sintef-solution" / "tiny.txt")
+    (path := tmp_path / "plan.txt").write_text(text)
+    plan = hvrp.load_plan(path, tiny)
+    assert ([r.sites for r in plan.routes], plan.distance, hvrp.check(tiny, plan)) == (
+        [[1, 2], [3]],
+        30,
+        [],
+    )

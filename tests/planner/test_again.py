@@ -26,6 +26,7 @@ def test_what_has_been_flown_stands(seed, tmp_path_factory):
     sites, fleet, zones = rich_day(seed, 2 + seed % 12)
     zones = zones_file(tmp_path_factory.getbasetemp() / "again.geojson", *zones)
     plan = hvrp.plan_day(hvrp.load_scenario(sites, fleet, zones), iterations=300, seed=seed).plan
+    zones.with_name("again.json").unlink(missing_ok=True)
     for now in (380 + seed % 300, 700 + seed % 100):
         hvrp.save_plan(plan, path := zones.with_name("again.json"))
         earlier = hvrp.load_plan(path)

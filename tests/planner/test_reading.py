@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import re
 
 import openpyxl
 import pandas as pd
@@ -355,3 +356,78 @@ def test_the_template_workbook_and_a_choice_of_sheets(tmp_path):
 def test_bad_zones(tmp_path, polygon, message):
     with pytest.raises(hvrp.InputError, match=rf"z\.geojson, feature 1: .*{message}"):
         day({}, avoid=zones_file(tmp_path / "z.geojson", polygon))
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "value"),
+    [
+        ("priority-wording", "priority", [1, 1, 3]),
+        ("utc-offset", "windows", [[360, 1080], [480, 1080]]),
+        ("utc-offset", "time_zone", "UTC+01:00"),
+        ("map-link", "latitude", [27.7, 27.9042]),
+        ("map-link", "longitude", [85.3, 85.5]),
+        ("open-to", "windows", [[420, 1080], [420, 540], [840, 960]]),
+        ("hxl-killed", "casualties", [0, 2]),
+        ("hospital-polygon", "latitude", [27.7, 27.7, 27.8]),
+        ("hospital-polygon", "beds", (float("inf"), float("inf"), 40)),
+    ],
+)
+def test_cases_that_were_guessed_at(name, field, value):
+    assert facts(hvrp.load_scenario(*case(name)))[field] == value
+
+
+def test_the_dead_are_not_flown_out():
+    sites, fleet = case("hxl-killed")
+    with pytest.raises(hvrp.InputError, match="the column casualties is missing"):
+        hvrp.load_scenario(sites.with_name("only-killed.csv"), fleet)
+
+
+@pytest.mark.parametrize("columns", [{}, {"Injured women": "casualties"}])
+def test_advice_loses_no_casualty(columns):
+    with pytest.raises(hvrp.InputError) as error:
+        hvrp.load_scenario(*case("hxl-split-injured"), columns=columns)
+    advice = dict(re.findall(r'--column "(Injured [^=]+)=(\w+)"', str(error.value)))
+    assert hvrp.load_scenario(*case("hxl-split-injured"), columns=advice).casualties[1] == 6
+
+
+def test_rows_that_are_all_swapped_are_refused_until_confirmed():
+    with pytest.raises(hvrp.InputError, match="latitude and longitude look swapped"):
+        hvrp.load_scenario(*case("all-rows-swapped"))
+    polar = hvrp.load_scenario(*case("all-rows-swapped"), columns={"Latitude": "latitude"})
+    assert polar.latitude[0] == 85.3
+
+
+def test_zones_from_kml():
+    sites, fleet = case("zones-kml")
+    scenario = hvrp.load_scenario(sites, fleet, sites.with_name("zones.kml"))
+    plan = hvrp.plan_day(scenario, iterations=300).plan
+    assert ([zone.name for zone in scenario.zones], round(plan.distance, 2)) == (["R1"], 139.43)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"priority (1 comes before 2)": "1"}, "whether 1 is first or last"),
+        ({"priority (1=high, 3=high)": "1"}, "whether 1 is first or last"),
+        ({"priority (1=not urgent)": "1"}, "whether 1 is first or last"),
+        ({"priority 1=highest": "1"}, r"priority \(1=highest\)"),
+        ({"rank": "1"}, "whether 1 is first or last"),
+        ({"priority code": "P1"}, "looks like priority"),
+        ({"latest": "18:00+1"}, "a time zone or the next day"),
+        ({"latest": "08:00 CET"}, "is not a clock time"),
+        ({"earliest": "08:00", "OpenTill": "09:00"}, "looks like latest"),
+        ({"Fermeture": "09:00"}, "looks like earliest or latest"),
+        ({"wounded": "3"}, '--column "casualties=casualties" --column "wounded=casualties"'),
+        ({"GPS": "https://www.google.com/maps/@27.85,85.42,11z"}, "no pin"),
+        ({"GPS": "https://maps.example/?ll=27.85,85.42&z=9"}, "no pin"),
+        ({"lat": "27 61 00N"}, "is not a coordinate"),
+        ({"lat": "27.9 85.5"}, "is not a coordinate"),
+    ],
+)
+def test_what_is_not_certain_is_refused(cells, message):
+    with pytest.raises(hvrp.InputError, match=message):
+        day(
+            cells,
+            base={"GPS": "27.7 85.3"} if "GPS" in cells else None,
+            without=["lat", "lon"] * ("GPS" in cells),
+        )

@@ -19,7 +19,7 @@ def facts(scenario):
     return {
         key: getattr(value, "tolist", lambda v=value: v)()
         for key, value in vars(scenario).items()
-        if key not in ("name", "reading")
+        if key not in ("name", "reading", "source")
     }
 
 
@@ -140,10 +140,9 @@ def test_one_message_names_every_bad_cell(read):
         (SITES + "A,,0,0,1,1,,,,\n" * 2000, "limit of 2,001"),
         (b"PK\x03\x04 torn", "damaged"),
         ("", "empty"),
-        (SITES.encode() + b"Caf\xe9,,0,0,1,1,,,,", "line 2: the encoding is mixed"),
-        ("name,lat\nДолина,1".encode("cp1251"), "line 2: the encoding is mixed or unknown"),
+        (SITES.encode("utf-16-le"), "save it as UTF-8"),
     ],
-    ids=range(10),
+    ids=range(9),
 )
 def test_tables_that_would_be_misread_are_refused(read, sites, message):
     with pytest.raises(hvrp.InputError, match=message):

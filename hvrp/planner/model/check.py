@@ -18,8 +18,11 @@ from hvrp.model.plan import Plan, Route, Stop
 from hvrp.model.problem import casualties_in_words, counted, number
 from hvrp.model.rules import exceeds
 from hvrp.planner.model.care import evacuations
+from hvrp.planner.model.globe import Point, cut_at
+from hvrp.planner.model.record import record_of
 from hvrp.planner.model.scenario import CENTRE, SITE, Scenario
 from hvrp.planner.model.timetable import fly, is_abandoned, is_flown, unknowns
+from hvrp.planner.model.zones import entered
 
 STATED_TIME_TOLERANCE = 1.0  # minutes, as people write times without seconds
 
@@ -41,7 +44,7 @@ def legs_of(route: Route) -> Iterator[Leg]:
 def check(scenario: Scenario, plan: Plan, rounding: str | None = None) -> list[Fault]:
     if not scenario.splitting:  # a benchmark's plan names its rounding
         scenario = scenario.with_rounding(rounding or plan.rounding)
-    routes = list(filter(is_flown, plan.routes))
+    scenario, routes = scenario.recalling(plan), list(filter(is_flown, plan.routes))
     faults = unknown_faults(scenario, plan, routes)
     if faults := faults + [Fault("unknown", cause) for cause in unknowns(scenario, routes)]:
         return faults
@@ -53,6 +56,7 @@ def check(scenario: Scenario, plan: Plan, rounding: str | None = None) -> list[F
             *load_breaches(scenario, route),
             *_takeoff_breaches(scenario, route, day, plan.made_at),
             *_leg_breaches(scenario, route, plan.made_at),
+            *_zone_breaches(scenario, route, plan),
             *_range_breaches(scenario, route),
             *_statement_breaches(scenario, stated, route),
         ]
@@ -101,7 +105,7 @@ def _takeoff_breaches(
 
 def _leg_breaches(scenario: Scenario, route: Route, made_at: float | None) -> Iterator[Breach]:
     aircraft, legs = scenario.aircraft_of(route), list(legs_of(route))
-    for origin, left, stop in legs:
+    for _, left, stop in legs:
         name, role = scenario.names[stop.site], scenario.roles[stop.site]
         if (role == CENTRE) != (stop is legs[-1].stop):
             what = f"stops at the centre {name}" if role == CENTRE else f"ends at {name}"
@@ -109,16 +113,34 @@ def _leg_breaches(scenario: Scenario, route: Route, made_at: float | None) -> It
                 "base", f"{what}, but a sortie ends at a centre, and at the first it reaches"
             )
         under_way = _is_past(left, made_at)
-        for zone in () if under_way else scenario.zones:
-            if zone.is_entered_by(scenario.path(origin, stop.site, stop.via)):
-                yield Breach(
-                    "zone", f"crosses {zone.name} between {scenario.names[origin]} and {name}"
-                )
         excused = under_way and (role != SITE or is_abandoned(scenario, stop, left, made_at))
         if not excused and not _is_past(stop.start, made_at):
             yield from window_breaches(scenario, stop.start or 0.0, stop.site)
             if not scenario.may_land(aircraft, stop.site):
                 yield Breach("types", f"lands at {name}, where a {aircraft.type} may not")
+
+
+def cut_leg(
+    scenario: Scenario, route: Route, leg: Leg, now: float
+) -> tuple[list[Point], list[Point]]:
+    """What has been flown of a leg by `now`, and what is left. Both hold the point between."""
+    path = scenario.path(leg.origin, leg.stop.site, leg.stop.via)
+    return cut_at(path, (now - leg.left) / scenario.aircraft_of(route).pace)
+
+
+def _zone_breaches(scenario: Scenario, route: Route, plan: Plan) -> Iterator[Breach]:
+    """Of a leg under way, only what is left counts; it may leave a zone that it is in. In a plan
+    without a record of its zones, such a leg does not count at all."""
+    for leg in legs_of(route) if scenario.zones else ():
+        path, zones = scenario.path(leg.origin, leg.stop.site, leg.stop.via), list(scenario.zones)
+        if plan.made_at is not None and leg.left < plan.made_at:
+            if record_of(plan).choices.zones is None:
+                continue
+            path = cut_leg(scenario, route, leg, plan.made_at)[1]
+            zones = [zone for zone in entered(zones, path) if not zone.covers(path[0])]
+        for zone in entered(zones, path):
+            ends = f"{scenario.names[leg.origin]} and {scenario.names[leg.stop.site]}"
+            yield Breach("zone", f"crosses {zone.name} between {ends}")
 
 
 def _range_breaches(scenario: Scenario, route: Route) -> Iterator[Breach]:

@@ -80,3 +80,17 @@ def along(origin: Point, target: Point, step_km: float) -> Array:
     points = points_of(here + shares * (there - here))
     points[:, 0] = np.unwrap(points[:, 0], period=360)
     return points
+
+
+def cut_at(path: Sequence[Point], km: float) -> tuple[list[Point], list[Point]]:
+    """A path up to the point so far along it, and on from that point. Both hold the point."""
+    for at, (origin, target) in enumerate(pairwise(path), 1):
+        if km < (length := great_circle(origin, target)):
+            (here, there), angle = unit_vectors([origin, target]), length / EARTH_RADIUS_KM
+            between = (
+                math.sin(angle * (1 - km / length)) * here + math.sin(angle * km / length) * there
+            )
+            x, y = points_of(between[None])[0].round(7).tolist()
+            return [*path[:at], (x, y)], [(x, y), *path[at:]]
+        km -= length
+    return list(path), [path[-1]]

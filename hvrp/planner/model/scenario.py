@@ -5,20 +5,19 @@ from __future__ import annotations
 import dataclasses
 import datetime as dt
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hvrp.errors import InputError, suggestion
-from hvrp.model.plan import Route, Waypoints
-from hvrp.model.problem import Aircraft, Array, Problem, clock_time, number
+from hvrp.model.plan import Plan, Route, Waypoints
+from hvrp.model.problem import Aircraft, Array, Problem, counted, number
 from hvrp.planner.model import globe
+from hvrp.planner.model.clock import clock_time
+from hvrp.planner.model.record import Choices, record_of
 from hvrp.planner.model.timetable import fly
-
-if TYPE_CHECKING:
-    from hvrp.planner.model.zones import Zone
+from hvrp.planner.model.zones import Zone
 
 MAX_SCENARIO_SITES = 2_000
 MAX_HELICOPTERS = 500
@@ -35,6 +34,28 @@ class HelicopterType(Aircraft):
     first_takeoff: float | None = None  # both by default those of the flying day
     last_landing: float | None = None
     airborne: float = math.inf  # minutes in the day, for each helicopter
+
+
+@dataclass(frozen=True)
+class Source:
+    """How a scenario was read, and how to read its tables again as a plan remembers them."""
+
+    given: Choices = dataclasses.field(default_factory=Choices)
+    used: Choices = dataclasses.field(default_factory=Choices)
+    recalled: Choices = dataclasses.field(default_factory=Choices)
+    read: Callable[[Choices], Scenario] | None = None
+
+    def recollection(self) -> Iterator[str]:
+        """A line on what was taken from a plan, if anything was."""
+        given, used = self.given, self.used
+        taken = [f'--column "{t}={o}"' for t, o in used.columns.items() if t not in given.columns]
+        taken += [f'--sheet "{sheet}"' for sheet in used.sheets if not given.sheets]
+        if used.zones and given.zones is None:
+            taken.insert(0, counted(len(used.zones), "no-fly zone"))
+        if used.date and not given.date and used.date == self.recalled.date:
+            taken.append(f"the date {used.date}")
+        if taken:
+            yield f"As the plan records: {', '.join(taken)}."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +86,8 @@ class Scenario(Problem):
     zones: tuple[Zone, ...] = ()
     date: dt.date | None = None
     reading: tuple[str, ...] = ()
+    time_zone: str = ""
+    source: Source = dataclasses.field(default_factory=Source)
 
     axis_labels = ("km east of the centre", "km north of the centre")
     time_step = 120.0
@@ -103,6 +126,26 @@ class Scenario(Problem):
             dataclasses.replace(a, count=int(count)) if a.type == type else a for a in self.aircraft
         ]
         return dataclasses.replace(self, aircraft=tuple(fleet))
+
+    @property
+    def choices(self) -> Choices:
+        """What a plan of this day records."""
+        is_said = self.zones or self.source.used.zones is not None
+        return dataclasses.replace(
+            self.source.used, zones=self.zones if is_said else None, date=self.date
+        )
+
+    def recalling(self, plan: Plan) -> Scenario:
+        """With the plan's zones, columns, sheets and date, unless they were given anew."""
+        source, recalled = self.source, record_of(plan).choices
+        if source.read is None or recalled in (Choices(), source.recalled, self.choices):
+            return self
+        if recalled == dataclasses.replace(self.choices, zones=self.zones):
+            return self
+        # Only what the plan's choices change is taken over, so that later changes stand.
+        before, after = vars(source.read(source.recalled)), vars(source.read(recalled))
+        changes = {name: new for name, new in after.items() if not _same(before[name], new)}
+        return dataclasses.replace(self, **changes)
 
     def with_rounding(self, rounding: str | None) -> Scenario:
         if rounding not in (None, self.rounding):
@@ -185,3 +228,7 @@ class Scenario(Problem):
             f"{number(self.supplies.sum())} kg, "
             f"{self.casualties.sum()} casualties, {len(self.helicopters)} helicopters>"
         )
+
+
+def _same(one: object, other: object) -> bool:
+    return np.array_equal(one, other) if isinstance(one, np.ndarray) else one == other  # type: ignore[arg-type]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from hvrp.errors import InputError
 from hvrp.model import timetable as core
 from hvrp.model.plan import Plan, Route, Stop, Unserved
+from hvrp.planner.model.record import DayPlan, Record, record_of
 
 if TYPE_CHECKING:
     from hvrp.planner.model.scenario import Scenario
@@ -27,20 +28,28 @@ def make_plan(
     keep_times: bool = False,
     made_at: float | None = None,
     version: int = 1,
-) -> Plan:
+) -> DayPlan:
     routes = list(filter(is_flown, routes))
     for cause in (*core.unknowns(scenario, routes), *unknowns(scenario, routes)):
         raise InputError(cause)
     flown = tuple(fly(scenario, routes, keep_times, made_at))
     distance = float(sum(route.distance or 0.0 for route in flown))
-    return Plan(
-        scenario.name, flown, distance, tuple(unserved), scenario.rounding, made_at, version
+    places = tuple((name, scenario.point(place)) for place, name in enumerate(scenario.names))
+    day = Record(scenario.choices, None, None, places, tuple(scenario.helicopters))
+    return DayPlan(
+        scenario.name, flown, distance, tuple(unserved), scenario.rounding, made_at, version, day
     )
 
 
-def completed(scenario: Scenario, plan: Plan, keep_times: bool = True) -> Plan:
+def with_objective(plan: DayPlan, objective: str | None, care_weight: float | None) -> DayPlan:
+    day = dataclasses.replace(plan.day, objective=objective, care_weight=care_weight)
+    return dataclasses.replace(plan, day=day)
+
+
+def completed(scenario: Scenario, plan: Plan, keep_times: bool = True) -> DayPlan:
     """The plan with all that can be worked out filled in."""
-    return make_plan(scenario, plan.routes, plan.unserved, keep_times, plan.made_at, plan.version)
+    whole = make_plan(scenario, plan.routes, plan.unserved, keep_times, plan.made_at, plan.version)
+    return with_objective(whole, record_of(plan).objective, record_of(plan).care_weight)
 
 
 def unknowns(scenario: Scenario, routes: Iterable[Route]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ STEP_KM = 0.5  # a great circle is followed in straight pieces of this length
 DRAWN_DEGREES = 0.1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Zone:
     name: str
     shape: Any  # a shapely polygon or multipolygon
@@ -33,13 +33,8 @@ class Zone:
         shapely.prepare(turned)
         return turned
 
-    def is_entered_by(self, path: Sequence[Point]) -> bool:
-        lines = [shapely.linestrings(along(*leg, STEP_KM)) for leg in pairwise(path)]
-        return any(
-            copy.intersects(line) and not copy.touches(line)
-            for line in lines
-            for copy in self.copies
-        )
+    def covers(self, point: Point) -> bool:
+        return bool(shapely.intersects_xy(self.copies, *point).any())
 
     def rings(self) -> list[list[Array]]:
         """For drawing: of each polygon its outline, then its holes the other way round."""
@@ -47,3 +42,18 @@ class Zone:
             shapely.orient_polygons(shapely.segmentize(self.shape, DRAWN_DEGREES))
         )
         return [[np.array(ring.coords) for ring in shapely.get_rings(part)] for part in parts]
+
+
+def entered(zones: Sequence[Zone], path: Sequence[Point]) -> list[Zone]:
+    """The zones that a flight along great circles enters."""
+    if not zones or len(path) < 2:
+        return []
+    lines = shapely.multilinestrings(
+        [shapely.linestrings(along(*leg, STEP_KM)) for leg in pairwise(path)]
+    )
+    met = shapely.intersects([zone.copies for zone in zones], lines).any(axis=1)
+    return [
+        zone
+        for zone in compress(zones, met)
+        if (shapely.intersects(zone.copies, lines) & ~shapely.touches(zone.copies, lines)).any()
+    ]

@@ -1,18 +1,15 @@
-"""A plan as the people in it read it: leg by leg, place by place, and what has changed."""
+"""A plan as the people in it read it: leg by leg, and place by place."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from hvrp.model.plan import Plan, Route, Stop
-from hvrp.model.problem import casualties_in_words
 from hvrp.planner.model import globe
 from hvrp.planner.model.scenario import CENTRE, HOSPITAL, SITE, Scenario
-from hvrp.planner.output.measures import Measures
-from hvrp.planner.search.history import by_helicopter, matched
 
 Row = dict[str, Any]
 
@@ -20,7 +17,6 @@ CAUTION = (
     "Crews must check this plan before they fly. It leaves out weather, terrain, altitude and fuel "
     "reserves, and assumes a constant speed and that every site is fit to land on."
 )
-MOVED = 1.0  # minutes by which a time must shift to count as changed
 
 
 def numbered(plan: Plan) -> Iterator[tuple[int, Route]]:
@@ -110,9 +106,14 @@ class Call(NamedTuple):
     meets: tuple[str, ...] = ()  # the others that are there at the same time
 
 
-def calls_by_place(scenario: Scenario, plan: Plan) -> dict[int, list[Call]]:
-    """In order of time. A centre is listed for the casualties that it gets."""
-    calls: dict[int, list[Call]] = {}
+def calls_by_place(
+    scenario: Scenario, plan: Plan, listed: Iterable[int] = ()
+) -> dict[int, list[Call]]:
+    """In order of time. A centre is listed for the casualties that it gets. Unserved sites
+    and those `listed` are there even if nobody comes."""
+    calls: dict[int, list[Call]] = {
+        s: [] for s in (*listed, *(left.site for left in plan.unserved))
+    }
     for sortie, route in numbered(plan):
         for row in sortie_rows(scenario, route):
             if row["event"] == "stop" or row.get("handed_over"):
@@ -139,59 +140,3 @@ def calls_by_place(scenario: Scenario, plan: Plan) -> dict[int, list[Call]]:
             key=lambda item: (scenario.roles[item[0]] == SITE, scenario.names[item[0]].casefold()),
         )
     )
-
-
-def changes(
-    scenario: Scenario, earlier: Plan, plan: Plan, measures: Measures
-) -> dict[str, list[str]]:
-    """For each helicopter, how its orders from `plan.made_at` on differ from the earlier ones."""
-    now = plan.made_at or 0.0
-
-    def orders(day: list[Route]) -> list[tuple[str, float]]:
-        said = []
-        for route in day:
-            for stop in (*route.stops, Stop(route.destination, start=route.landing)):
-                work = [f"unload {measures.weight(stop.supplies)} {measures.mass.symbol}"] * bool(
-                    stop.supplies
-                )
-                work += [f"take on {casualties_in_words(stop.casualties)}"] * bool(stop.casualties)
-                what = " and ".join(work) or {SITE: "do nothing", CENTRE: "land"}.get(
-                    scenario.roles[stop.site], "call"
-                )
-                said += [(f"{what} at {scenario.names[stop.site]}", stop.start or 0.0)] * (
-                    (stop.start or 0.0) >= now
-                )
-        return said
-
-    before, after = by_helicopter(matched(scenario, earlier, now)), by_helicopter(plan.routes)
-    lines: dict[str, list[str]] = {}
-    for name in scenario.helicopters:
-        old, timed = orders(before.get(name, [])), []
-        for order, time in orders(after.get(name, [])):
-            same = min(
-                (o for o in old if o[0] == order), key=lambda o: abs(o[1] - time), default=None
-            )
-            if same is None:
-                timed.append((time, f"New: {order}, {scenario.clock(time)}."))
-            else:
-                old.remove(same)
-                if abs(same[1] - time) >= MOVED:
-                    timed.append(
-                        (
-                            time,
-                            f"Moved: {order}, now {scenario.clock(time)} (was "
-                            f"{scenario.clock(same[1])}).",
-                        )
-                    )
-        lines[name] = [line for _, line in timed] + [
-            f"Cancelled: {order} (was {scenario.clock(time)})." for order, time in old
-        ]
-    for route in earlier.routes:
-        if route.helicopter not in lines:
-            lines[route.helicopter] = ["Cancelled: it is no longer in the fleet."]
-        for stop in route.stops if route.helicopter in scenario.helicopters else ():
-            if stop.name and stop.name.casefold() not in map(str.casefold, scenario.names):
-                lines[route.helicopter].append(
-                    f"Cancelled: {stop.name} is no longer in the tables."
-                )
-    return lines

@@ -9,17 +9,21 @@ from html import escape
 from itertools import pairwise
 from typing import Any
 
+import shapely
+
 from hvrp.io.text import PathLike, write_text
 from hvrp.model.plan import Plan, Route
-from hvrp.model.problem import clock_time
+from hvrp.planner.model.clock import clock_time
 from hvrp.planner.model.globe import Point
 from hvrp.planner.model.scenario import Scenario
+from hvrp.planner.model.zones import Zone
 from hvrp.planner.output.itinerary import CAUTION, Row, numbered, sortie_rows
-from hvrp.planner.output.measures import edition
+from hvrp.planner.output.orders import edition
 
 
 def _line(points: list[Point]) -> Row:
     """Cut where it crosses longitude 180, as RFC 7946 asks, so that it does not circle the map."""
+    points = [(x if abs(x) <= 180 else (x + 180) % 360 - 180, y) for x, y in points]
     parts = [[points[0]]]
     for (x0, y0), (x1, y1) in pairwise(points):
         if abs(x1 - x0) > 180:
@@ -31,6 +35,13 @@ def _line(points: list[Point]) -> Row:
     if len(parts) == 1:
         return {"type": "LineString", "coordinates": parts[0]}
     return {"type": "MultiLineString", "coordinates": parts}
+
+
+def _area(zone: Zone) -> Row:
+    """Cut at longitude 180, with outlines anticlockwise and holes clockwise, as both specs ask."""
+    pieces = shapely.get_parts(shapely.intersection(zone.copies, shapely.box(-180, -90, 180, 90)))
+    shape = shapely.union_all([piece for piece in pieces if piece.area])
+    return dict(shapely.orient_polygons(shape).__geo_interface__)
 
 
 def _places(scenario: Scenario, plan: Plan) -> list[Row]:
@@ -73,15 +84,20 @@ def write_geojson(scenario: Scenario, plan: Plan, path: PathLike) -> None:
         for p in _places(scenario, plan)
     ]
     features += [(_line(scenario.course(route)), _sortie(k, route)) for k, route in numbered(plan)]
-    features += [
-        (z.shape.__geo_interface__, {"name": z.name, "role": "no-fly zone"}) for z in scenario.zones
-    ]
+    features += [(_area(z), {"name": z.name, "role": "no-fly zone"}) for z in scenario.zones]
     collection = [
         {"type": "Feature", "geometry": shape, "properties": facts} for shape, facts in features
     ]
     write_text(
         path,
-        json.dumps({"type": "FeatureCollection", "features": collection}, ensure_ascii=False)
+        json.dumps(
+            {
+                "type": "FeatureCollection",
+                "edition": edition(scenario, plan),
+                "features": collection,
+            },
+            ensure_ascii=False,
+        )
         + "\n",
     )
 
@@ -124,12 +140,14 @@ def write_gpx(scenario: Scenario, plan: Plan, path: PathLike) -> None:
 def write_kml(scenario: Scenario, plan: Plan, path: PathLike) -> None:
     with warnings.catch_warnings(action="ignore"):  # it would rather have lxml
         import fastkml
+        from fastkml.geometry import create_kml_geometry
     import pygeoif
 
     def mark(name: str, facts: Row, shape: Any) -> fastkml.Placemark:
         # A viewer shows a description as HTML.
+        draped = create_kml_geometry(pygeoif.shape(shape), tessellate=True)
         return fastkml.Placemark(
-            name=name, description=escape(_in_words(facts)), geometry=pygeoif.shape(shape)
+            name=name, description=escape(_in_words(facts)), kml_geometry=draped
         )
 
     folders = {
@@ -142,7 +160,7 @@ def write_kml(scenario: Scenario, plan: Plan, path: PathLike) -> None:
             for k, r in numbered(plan)
         ],
         "No-fly zones": [
-            mark(zone.name, {"role": "no-fly zone"}, zone.shape) for zone in scenario.zones
+            mark(zone.name, {"role": "no-fly zone"}, _area(zone)) for zone in scenario.zones
         ],
     }
     parts = [fastkml.Folder(name=name, features=marks) for name, marks in folders.items() if marks]

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import hashlib
 from typing import NamedTuple
 
 from hvrp.errors import InputError
-from hvrp.model.plan import Plan
-from hvrp.planner.model.scenario import Scenario
 from hvrp.planner.tables import units
 
 
@@ -50,18 +47,3 @@ def position(latitude: float, longitude: float) -> str:
         return f"{degrees:0{width}}°{hundredths / 100:05.2f}′{sides[bool(value < 0)]}"
 
     return f"{angle(latitude, 2, 'NS')} {angle(longitude, 3, 'EW')}"
-
-
-def edition(scenario: Scenario, plan: Plan) -> str:
-    """What tells a sheet of this plan from one of another: the date, the version and a code."""
-    orders = [
-        (
-            r.helicopter,
-            scenario.clock(r.takeoff or 0),
-            [(s.name, round(float(s.supplies), 3), int(s.casualties)) for s in r.stops],
-        )
-        for r in plan.routes
-    ]
-    code = hashlib.sha256(repr(orders).encode()).hexdigest()[:4].upper()
-    since = "" if plan.made_at is None else f", from {scenario.clock(plan.made_at)}"
-    return f"{scenario.date or 'No date given'} · plan version {plan.version} ({code}){since}"

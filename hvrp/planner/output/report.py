@@ -14,9 +14,12 @@ from hvrp.planner.model.care import care_by_priority, evacuations
 from hvrp.planner.model.check import check
 from hvrp.planner.model.scenario import Scenario
 from hvrp.planner.model.timetable import completed
+from hvrp.planner.output.changes import changes_by_crew, lost_visits, reasons
 from hvrp.planner.output.chart import chart
-from hvrp.planner.output.itinerary import CAUTION, calls_by_place, changes, numbered, sortie_rows
-from hvrp.planner.output.measures import edition, measures_of, position
+from hvrp.planner.output.itinerary import CAUTION, calls_by_place, numbered, sortie_rows
+from hvrp.planner.output.measures import measures_of, position
+from hvrp.planner.output.orders import edition
+from hvrp.planner.output.sparing import spare
 
 # As in the figures' theme, which is not imported because matplotlib is slow to load.
 COLOURS = ("#0072B2", "#B87C00", "#009E73", "#CC79A7", "#D55E00", "#332288", "#77771F", "#882255")
@@ -43,6 +46,7 @@ def _helicopters(scenario: Scenario, plan: Plan) -> list[dict[str, Any]]:
 def report_html(scenario: Scenario, plan: Plan, earlier: Plan | None, units: str) -> str:
     if not isinstance(scenario, Scenario) or not scenario.splitting:
         raise InputError("a report needs a scenario; for an instance use hvrp.viz.plot_routes")
+    scenario = scenario.recalling(plan)
     if faults := check(scenario, plan):
         raise InputError(f"no report is made for a plan that breaks a rule: {faults[0]}")
     plan, measures = completed(scenario, plan), measures_of(units)
@@ -50,6 +54,7 @@ def report_html(scenario: Scenario, plan: Plan, earlier: Plan | None, units: str
         *scenario.windows[0],
         *(t or 0.0 for route in plan.routes for t in (route.takeoff, route.landing)),
     ]
+    lost = lost_visits(scenario, earlier, plan) if earlier else {}
     first_hour = math.floor(min(times) / 60)
     families_for([*scenario.names, *scenario.helicopters])  # only to say which font is missing
     return (
@@ -60,12 +65,14 @@ def report_html(scenario: Scenario, plan: Plan, earlier: Plan | None, units: str
             plan=plan,
             edition=edition(scenario, plan),
             caution=CAUTION,
-            changes=changes(scenario, earlier, plan, measures) if earlier else {},
+            crews=changes_by_crew(scenario, earlier, plan, measures) if earlier else [],
+            reasons=reasons(scenario, earlier, plan, measures) if earlier else [],
+            lost=lost,
             care=care_by_priority(scenario, plan),
             held=[
                 flown for flown in evacuations(scenario, plan.routes) if flown.held >= HELD_MINUTES
             ],
-            calls=calls_by_place(scenario, plan),
+            calls=calls_by_place(scenario, plan, lost),
             helicopters=_helicopters(scenario, plan),
             map=chart(scenario, plan),
             hours=range(first_hour, max(math.ceil(max(times) / 60), first_hour + 1) + 1),
@@ -90,4 +97,6 @@ def save_report(
     With the plan that it comes `after`, it opens with what has changed for each crew.
     `units="aviation"` gives NM, kt and lb.
     """
-    write_text(path, report_html(scenario, plan, after, units))
+    page = report_html(scenario, plan, after, units)
+    spare(path, plan.version)
+    write_text(path, page)

@@ -8,7 +8,7 @@ from typing import Any
 
 from hvrp.io.text import PathLike, as_text, write_text
 from hvrp.model.plan import Plan
-from hvrp.model.problem import clock_time
+from hvrp.planner.model.clock import clock_time
 from hvrp.planner.model.scenario import Scenario
 from hvrp.planner.output.itinerary import Row, numbered, place_row, sortie_rows
 

@@ -17,7 +17,7 @@ from hvrp.model.plan import Plan
 from hvrp.planner.model.clock import DAY
 from hvrp.planner.model.scenario import Scenario
 from hvrp.planner.output.itinerary import CAUTION, Row
-from hvrp.planner.output.measures import edition
+from hvrp.planner.output.orders import edition
 from hvrp.planner.output.schedule import CLOCKS, COLUMNS, flight_rows, unserved_rows
 
 WIDEST = {"note": 85}  # characters, beyond which a cell wraps

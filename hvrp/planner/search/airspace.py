@@ -6,13 +6,15 @@ way then bends only at the zones' corners, and those that see each other make a 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 
-from hvrp.errors import InputError
 from hvrp.model.plan import Waypoints
 from hvrp.model.problem import Array
+from hvrp.planner.kernels.sight import EDGES, mark_sight
 from hvrp.planner.model import globe
 from hvrp.planner.model.scenario import Scenario
 
@@ -21,27 +23,32 @@ CLEARANCE_KM = 0.1
 TIGHT_KM = 0.002  # the clearance beside a place that is itself nearer than usual
 HORIZON_DEGREES = 40  # of latitude and longitude from the first centre; places beyond have no way
 EDGE_DEGREES = 0.005  # a zone's edge is projected in pieces of this length
-MOST_CORNERS = 500  # an outline with more is wrapped more loosely
-LOOSEST_KM = 5.0
+MOST_CORNERS = 4000  # zones that have more are wrapped more loosely
 
 
 class Airspace:
-    """`distance` is the matrix of legs; `inside` names the zone of each place that is in one."""
+    """`distance` is the matrix of legs; `inside` names the zone of each place that is in one.
 
-    def __init__(self, scenario: Scenario) -> None:
+    `starts` are further points, such as helicopters in the air. They are numbered after the places.
+    """
+
+    def __init__(self, scenario: Scenario, starts: Sequence[globe.Point] = ()) -> None:
         self.distance, self.inside = scenario.distances(), dict[int, str]()
-        self._first: Array = np.zeros((0, 0), np.int16)  # [from, to]: the first corner, or -1
+        self._last: Array = np.zeros((0, 0), np.int16)  # [from, to]: the last corner, or -1
         if scenario.zones:
             self._frame = globe.frame_at(scenario.point(0))
-            self._route_round(scenario)
+            self._ways = self._route_round(scenario, np.vstack([scenario.points, *starts]))
+            self.distance = self._ways[: len(self.distance), : len(self.distance)].copy()
+
+    def has_way(self, origin: int, target: int) -> bool:
+        return bool(self._ways[origin, target] < NO_WAY)
 
     def via(self, origin: int, target: int) -> Waypoints:
-        if not len(self._first) or (first := self._first[origin, target]) < 0:
-            return ()
-        corners = [self._before[first, len(self._corners) + target]]
-        while corners[-1] != first:
-            corners.append(self._before[first, corners[-1]])
-        return tuple((x, y) for x, y in self._corners[corners[::-1]].tolist())
+        corners, corner = [], self._last[origin, target] if len(self._last) else -1
+        while 0 <= corner < len(self._corners):
+            corners.append(corner)
+            corner = self._before[origin, corner]
+        return tuple((x, y) for x, y in self._corners[corners[::-1]].tolist()) if corners else ()
 
     def _project(self, points: Array) -> Array:
         east, north, up = self._frame @ globe.unit_vectors(points).T
@@ -54,8 +61,6 @@ class Airspace:
         return globe.points_of(vectors).round(7)
 
     def _closed_area(self, scenario: Scenario, places: Array) -> Any:
-        import shapely
-
         x, y = scenario.point(0)
         reach, areas = HORIZON_DEGREES + 5, []
         near = shapely.box(x - reach, max(y - reach, -90), x + reach, min(y + reach, 90))
@@ -73,8 +78,6 @@ class Airspace:
 
     def _obstacles(self, closed: Any, places: Array) -> tuple[Any, Array]:
         """The zones with their clearance, and its outward corners."""
-        import shapely
-
         slack = CLEARANCE_KM / 10
         while True:
             margin = CLEARANCE_KM + slack
@@ -96,78 +99,70 @@ class Airspace:
                     shapely.intersection(tight, shapely.buffer(clearings, margin)),
                 )
             corners = _outward_corners(area)
-            if len(corners) <= MOST_CORNERS or (
-                slack > LOOSEST_KM and len(corners) <= 4 * MOST_CORNERS
-            ):
+            if len(corners) <= MOST_CORNERS:
                 # A little smaller, so that a leg may run along its edge.
                 return shapely.buffer(area, -TIGHT_KM / 8, join_style="mitre"), corners
-            if slack > LOOSEST_KM:
-                raise InputError(
-                    f"the no-fly zones have more than the limit of {4 * MOST_CORNERS:,} corners"
-                )
             slack *= 2
 
-    def _route_round(self, scenario: Scenario) -> None:
-        import shapely
+    def _route_round(self, scenario: Scenario, points: Array) -> Array:
+        """The lengths of the ways between all points."""
+        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        xy = self._project(scenario.points)
+        xy = self._project(points)
         places = shapely.points(xy)
-        area, corner_xy = self._obstacles(self._closed_area(scenario, places), places)
-        self._corners, count = self._unproject(corner_xy), len(corner_xy)
-        apart = np.abs((scenario.points - scenario.points[0] + 180) % 360 - 180).max(1)
+        area, corners = self._obstacles(self._closed_area(scenario, places), places)
+        self._corners, count = self._unproject(corners[:, :2]), len(corners)
+        apart = np.abs((points - points[0] + 180) % 360 - 180).max(1)
         cut_off = sorted({*self.inside, *np.flatnonzero(apart > HORIZON_DEGREES).tolist()})
-        # From each corner to every corner and place that it sees.
-        sight = (
-            globe.great_circles(self._corners, np.vstack([self._corners, scenario.points])) + 1e-12
-        )
-        sight[_hidden(area, corner_xy, np.vstack([corner_xy, xy]))] = np.inf
-        sight[:, [count + place for place in cut_off]] = np.inf
-        hidden = _hidden(area, xy, xy)
-        self.distance[hidden], self._first = NO_WAY, np.full(hidden.shape, -1, np.int16)
+        seen = np.zeros((count + len(xy),) * 2, bool)
+        mark_sight(np.vstack([corners, np.tile(xy, 3)]), *_edge_groups(area), seen)
+        ways = np.where(seen[count:, count:], globe.great_circles(points, points), NO_WAY)
+        self._last = np.full(ways.shape, -1, np.int16)
         if count:
-            graph = np.vstack([sight, np.full((len(xy), sight.shape[1]), np.inf)])
-            onward, self._before = dijkstra(graph, indices=range(count), return_predecessors=True)
-            for place, row in enumerate(hidden):
-                seen = np.flatnonzero(sight[:, count + place] < np.inf)
-                targets = np.flatnonzero(row)
-                if len(seen):
-                    ways = sight[seen, count + place, None] + onward[np.ix_(seen, count + targets)]
-                    self.distance[place, targets] = np.minimum(ways.min(0), NO_WAY)
-                    self._first[place, targets] = np.where(
-                        ways.min(0) < NO_WAY, seen[ways.argmin(0)], -1
-                    )
-        self.distance[cut_off] = self.distance[:, cut_off] = NO_WAY
-        np.fill_diagonal(self.distance, 0)
+            # Legs lead from every node to the corners that it sees, and to no place.
+            legs = globe.great_circles(np.vstack([self._corners, points]), self._corners) + 1e-12
+            legs[~seen[:, :count]] = 0
+            graph = csr_array(legs)
+            graph.resize(seen.shape)
+            out, self._before = dijkstra(
+                graph, indices=range(count, len(seen)), return_predecessors=True
+            )
+            for target, last_legs in enumerate(legs[count:]):
+                lasts, hidden = np.flatnonzero(last_legs), np.flatnonzero(ways[:, target] == NO_WAY)
+                if len(lasts):
+                    lengths = out[np.ix_(hidden, lasts)] + last_legs[lasts]
+                    ways[hidden, target] = np.minimum(lengths.min(1), NO_WAY)
+                    self._last[hidden, target] = lasts[lengths.argmin(1)]
+        ways[cut_off] = ways[:, cut_off] = NO_WAY
+        self._last[ways == NO_WAY] = -1
+        np.fill_diagonal(ways, 0)
+        np.fill_diagonal(self._last, -1)
+        return ways
+
+
+def _rings(area: Any) -> list[Array]:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+    return [np.array(ring.coords)[:-1] for ring in rings]
 
 
 def _outward_corners(area: Any) -> Array:
-    import shapely
-
-    corners = [np.zeros((0, 2))]
-    for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area))):
-        xy = np.array(ring.coords)[:-1]
-        (x0, y0), (x1, y1) = (xy - np.roll(xy, 1, 0)).T, (np.roll(xy, -1, 0) - xy).T
-        corners.append(xy[x0 * y1 - y0 * x1 > 0])
+    """Each with its two neighbours, as `mark_sight` takes them."""
+    corners = [np.zeros((0, 6))]
+    for xy in _rings(area):
+        before, after = np.roll(xy, 1, 0), np.roll(xy, -1, 0)
+        (x0, y0), (x1, y1) = (xy - before).T, (after - xy).T
+        corners.append(np.hstack([xy, before, after])[x0 * y1 - y0 * x1 > 0])
     return np.vstack(corners)
 
 
-def _hidden(area: Any, origins: Array, targets: Array) -> Array:
-    """Which straight legs meet the area. Only those that pass near a part of it are tested."""
-    import shapely
-
-    hidden, parts = np.zeros((len(origins), len(targets)), bool), shapely.get_parts(area)
-    parts = parts[~shapely.is_empty(parts)]
-    boxes = shapely.bounds(parts).reshape(-1, 2, 2)
-    middles, radii = boxes.mean(1), np.hypot(*(boxes[:, 1] - boxes[:, 0]).T) / 2
-    shapely.prepare(area)
-    for k, origin in enumerate(origins):
-        first = k + 1 if origins is targets else 0
-        steps, towards = targets[first:] - origin, middles - origin
-        squares = np.square(steps).sum(1)[:, None]
-        shares = np.clip(steps @ towards.T / np.maximum(squares, 1e-18), 0, 1)
-        misses = np.square(towards).sum(1) - 2 * shares * (steps @ towards.T) + shares**2 * squares
-        near = first + np.flatnonzero((misses <= radii**2 + 1e-6).any(1) & (squares[:, 0] > 0))
-        ends = np.stack([np.broadcast_to(origin, (len(near), 2)), targets[near]], 1)
-        hidden[k, near] = shapely.intersects(area, shapely.linestrings(ends))
-    return hidden | hidden.T if origins is targets else hidden
+def _edge_groups(area: Any) -> tuple[Array, Array]:
+    """The `edges` and `circles` of `mark_sight`. A ring's last edge fills up its last group."""
+    groups = [np.zeros((0, EDGES, 4))]
+    for xy in _rings(area):
+        edges = np.pad(np.hstack([xy, np.roll(xy, -1, 0)]), ((0, -len(xy) % EDGES), (0, 0)), "edge")
+        groups.append(edges.reshape(-1, EDGES, 4))
+    ends = np.vstack(groups).reshape(-1, 2 * EDGES, 2)
+    middles = (ends.min(1) + ends.max(1)) / 2
+    squares = np.square(ends - middles[:, None]).sum(2).max(1)
+    return np.vstack(groups), np.column_stack([middles, squares + 1e-9])

@@ -5,6 +5,8 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterable
 
+import numpy as np
+
 from hvrp.errors import InputError
 from hvrp.model.check import Fault
 from hvrp.model.plan import Plan, Route, Stop
@@ -233,3 +235,26 @@ def history_faults(scenario: Scenario, earlier: Plan, plan: Plan, now: float) ->
                 )
             )
     return faults
+
+
+def steadied(plan: Plan, earlier: list[Route]) -> Plan:
+    """A stored plan has whole seconds. A sortie that only shifts by those keeps its old times, or
+    its crew would now and then be told of another minute."""
+
+    def times(route: Route) -> list[float]:
+        at_stops = (time for s in route.stops for time in (s.arrival, s.start, s.departure))
+        return [time or 0.0 for time in (route.takeoff, *at_stops, route.landing)]
+
+    days, routes = by_helicopter(earlier), []
+    for new in plan.routes:
+        for old in days.get(new.helicopter, []):
+            if old.sites == new.sites and np.allclose(times(old), times(new), 0, SECONDS * 0.6):
+                stops = (
+                    dataclasses.replace(s, arrival=o.arrival, start=o.start, departure=o.departure)
+                    for s, o in zip(new.stops, old.stops, strict=True)
+                )
+                new = dataclasses.replace(
+                    new, stops=tuple(stops), takeoff=old.takeoff, landing=old.landing
+                )
+        routes.append(new)
+    return dataclasses.replace(plan, routes=tuple(routes))

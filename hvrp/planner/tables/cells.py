@@ -9,8 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from hvrp.errors import suggestion
-from hvrp.model.problem import clock_time
-from hvrp.planner.model.clock import CellError, is_number, plain, text_of
+from hvrp.planner.model.clock import CellError, clock_time, is_number, plain, text_of
 from hvrp.planner.tables.units import DURATION, HOUR, MINUTE, Unit, factor, unit_named
 
 MAX_TEXT = 200
@@ -64,6 +63,11 @@ def parse_number(cell: Any, marks: Iterable[str] = (), whole_only: bool = False)
     ):
         raise CellError(f"{text_of(cell)[:30]!r} is not a number")
     return float(text)
+
+
+def parse_amount(cell: Any) -> float:
+    """Any number, with any unit: for a look at what a column holds."""
+    return parse_number(split_unit(cell)[0], ".,")
 
 
 def parse_quantity(cell: Any, ours: Unit, stated: Unit, marks: Iterable[str]) -> tuple[float, Unit]:

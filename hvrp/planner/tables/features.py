@@ -1,80 +1,55 @@
-"""Sites as points on a map, from GeoJSON or KML. A point's properties are its row."""
+"""The features of a GeoJSON, KML or KMZ file. As sites, each feature's properties are its row."""
 
 from __future__ import annotations
 
 import io
+import json
+import re
 import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
+import shapely
+
 from hvrp.errors import InputError
+from hvrp.io.plans import parse_json
+from hvrp.io.text import decode
+from hvrp.planner.model.clock import text_of
+from hvrp.planner.model.globe import great_circle
 from hvrp.planner.tables.grids import MAX_COLUMNS, MAX_MEGABYTES, Grid, Unreadable
 from hvrp.planner.tables.headings import read_heading
-from hvrp.planner.tables.zones import features_of
 
-Feature = tuple[str, Any, dict[str, Any]]  # its kind of geometry, its coordinates, its properties
+WIDEST_KM = 2.0  # an outline that is wider does not say where to land
 
 
-def _grid(features: list[Feature], source: str, limit: int, word: str) -> Grid:
-    grid = Grid(source, [], row_word=word)
-    points = {
-        number: feature for number, feature in enumerate(features, 1) if feature[0] == "Point"
-    }
-    for number, (kind, *_) in enumerate(features, 1):
-        if not kind:
-            raise InputError(f"{source}, {word} {number}: it has no position")
-    if others := [str(number) for number in range(1, len(features) + 1) if number not in points]:
-        grid.notes.append(
-            f"Warning: passed over, as not points: {word} "
-            f"{', '.join(others[:20])}{' and more' * (len(others) > 20)}."
+class Feature(NamedTuple):
+    word: str  # what its format calls it
+    geometry: Any  # as in GeoJSON
+    properties: dict[str, Any]
+
+
+def geojson_features(content: Any, source: str) -> list[Feature]:
+    if not isinstance(content, dict) or not isinstance(content.get("type"), str):
+        raise InputError(f'{source}: not GeoJSON: it has no "type"')
+    if content.get("crs") and not re.search("CRS84|4326", json.dumps(content["crs"])):
+        raise InputError(
+            f"{source}: its coordinates are not longitude and latitude; "
+            "export it in WGS 84 (EPSG:4326)"
         )
-    titles = list(
-        dict.fromkeys(title for *_, properties in points.values() for title in properties)
-    )
-    if len(titles) > MAX_COLUMNS:
-        raise InputError(f"{source}: there are more properties than the limit of {MAX_COLUMNS:,}")
-    if twice := [
-        t
-        for t in titles
-        if read_heading(t, "sites").column in ("latitude", "longitude", "position")
-    ]:
-        grid.notes.append(f"Passed over, as each point has its position: {', '.join(twice)}.")
-    titles = [title for title in titles if title not in twice]
-    grid.rows = [(0, ["longitude", "latitude", *titles])]
-    for number, (_, xy, properties) in list(points.items())[:limit]:
-        position = (
-            xy[:2]
-            if isinstance(xy, list) and len(xy) > 1
-            else [Unreadable("the point has no coordinates")] * 2
+    features = content.get("features") if content["type"] == "FeatureCollection" else [content]
+    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+        raise InputError(f'{source}: not GeoJSON: "features" must be a list of objects')
+    return [
+        Feature(
+            "feature",
+            f.get("geometry") if "geometry" in f or f.get("type") == "Feature" else f,
+            f["properties"] if isinstance(f.get("properties"), dict) else {},
         )
-        values = (properties.get(title) for title in titles)
-        grid.rows.append(
-            (
-                number,
-                [*position, *("|".join(map(str, v)) if isinstance(v, list) else v for v in values)],
-            )
-        )
-    return grid
-
-
-def geojson_grid(text: str, source: str, limit: int) -> Grid:
-    shapes = [
-        (shape if isinstance(shape, dict) else {}, facts)
-        for shape, facts in features_of(text, source)
+        for f in features
     ]
-    features = [
-        (str(shape.get("type") or ""), shape.get("coordinates"), facts) for shape, facts in shapes
-    ]
-    lone = [
-        ("Point", xy[0], facts)
-        if kind == "MultiPoint" and isinstance(xy, list) and len(xy) == 1
-        else (kind, xy, facts)
-        for kind, xy, facts in features
-    ]
-    return _grid(lone, source, limit, "feature")
 
 
-def unpacked_kml(content: bytes, source: str) -> bytes:
+def _unpacked(content: bytes, source: str) -> bytes:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         (member,) = [m for m in archive.infolist() if m.filename.lower().endswith(".kml")]
@@ -87,7 +62,31 @@ def unpacked_kml(content: bytes, source: str) -> bytes:
     raise InputError(f"{source}: unpacked, it is larger than the limit of {MAX_MEGABYTES} MB")
 
 
-def kml_grid(text: str, source: str, limit: int) -> Grid:
+def _kml_geometry(mark: ElementTree.Element) -> Any:
+    def lines(element: ElementTree.Element, path: str) -> list[list[list[str]]]:
+        texts = (
+            re.sub(r"\s*,\s*", ",", e.text or "")
+            for e in element.iterfind(f"{path}//{{*}}coordinates")
+        )
+        return [[point.split(",") for point in text.split()] for text in texts]
+
+    parts = [
+        {
+            "type": "Polygon",
+            "coordinates": lines(one, "{*}outerBoundaryIs") + lines(one, "{*}innerBoundaryIs"),
+        }
+        for one in mark.iterfind(".//{*}Polygon")
+    ]
+    parts += [
+        {"type": "Point", "coordinates": xy} for line in lines(mark, ".//{*}Point") for xy in line
+    ]
+    parts += [
+        {"type": "LineString", "coordinates": line} for line in lines(mark, ".//{*}LineString")
+    ]
+    return {"type": "GeometryCollection", "geometries": parts} if parts else None
+
+
+def _kml_features(text: str, source: str) -> list[Feature]:
     if "<!ENTITY" in text:
         raise InputError(f"{source}: KML that declares entities is not read")
     try:
@@ -96,19 +95,86 @@ def kml_grid(text: str, source: str, limit: int) -> Grid:
         raise InputError(
             f"{source}, line {error.position[0]}: not valid KML: {str(error).partition(':')[0]}"
         ) from None
-    features: list[Feature] = []
+    if root.find(".//{*}NetworkLink") is not None:
+        raise InputError(
+            f"{source}: it links to other files, which are not read; save their contents"
+        )
+    features = []
     for mark in root.iterfind(".//{*}Placemark"):
         facts = {tag: mark.findtext(f"{{*}}{tag}") for tag in ("name", "description")}
-        facts |= {
-            data.get("name", ""): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")
-        }
-        facts |= {data.get("name", ""): data.text for data in mark.iterfind(".//{*}SimpleData")}
-        points = mark.findall(".//{*}Point/{*}coordinates")
-        kind = (
-            "Point" if len(points) == 1 else "shape" * (mark.find(".//{*}coordinates") is not None)
+        facts |= {d.get("name", ""): d.findtext("{*}value") for d in mark.iterfind(".//{*}Data")}
+        facts |= {d.get("name", ""): d.text for d in mark.iterfind(".//{*}SimpleData")}
+        stated = {title: value for title, value in facts.items() if value is not None}
+        features.append(Feature("placemark", _kml_geometry(mark), stated))
+    return features
+
+
+def features_of(content: bytes, source: str) -> list[Feature] | None:
+    """None if the content is no map."""
+    text = decode(
+        _unpacked(content, source) if content.startswith(b"PK\x03\x04") else content, source
+    )
+    if text.lstrip().startswith("{"):
+        return geojson_features(parse_json(text, source), source)
+    if text.lstrip().startswith("<") and re.search(r"<(\w+:)?kml", text[:5000], re.IGNORECASE):
+        return _kml_features(text, source)
+    return None
+
+
+def parts_of(geometry: Any) -> list[tuple[str, Any]]:
+    """Each single shape's type and coordinates. Raises what Python does if it is malformed."""
+    kind = str(geometry["type"])
+    if kind == "GeometryCollection":
+        return [part for each in geometry["geometries"] for part in parts_of(each)]
+    if kind.startswith("Multi"):
+        return [(kind.removeprefix("Multi"), each) for each in geometry["coordinates"]]
+    return [(kind, geometry["coordinates"])]
+
+
+def _position(geometry: Any) -> list[Any]:
+    """A feature's one point, or the middle of its small outline."""
+    try:
+        parts = parts_of(geometry)
+        if len(points := [xy for kind, xy in parts if kind == "Point"]) == 1:
+            return [points[0][0], points[0][1]]
+        rings = [
+            [(float(p[0]), float(p[1])) for p in xy[0]] for kind, xy in parts if kind == "Polygon"
+        ]
+        outline = shapely.MultiPolygon(list(map(shapely.Polygon, rings)))
+        if rings and great_circle(outline.bounds[:2], outline.bounds[2:]) <= WIDEST_KM:
+            return [round(outline.centroid.x, 7), round(outline.centroid.y, 7)]
+    except (TypeError, ValueError, KeyError, IndexError):
+        return [Unreadable("it has no position")] * 2
+    return [
+        Unreadable(
+            f"it is neither a point nor an outline under {WIDEST_KM:g} km; mark where to land"
         )
-        xy = (points[0].text or "").split(",") if points else None
-        features.append(
-            (kind, xy, {title: value for title, value in facts.items() if value is not None})
+    ] * 2
+
+
+def grid_of(features: list[Feature], source: str, limit: int) -> Grid:
+    """A shape that is no point, and has only a name, is taken for a drawing and passed over."""
+    grid = Grid(source, [], row_word=features[0].word if features else "feature")
+    titles = list(dict.fromkeys(title for feature in features for title in feature.properties))
+    if len(titles) > MAX_COLUMNS:
+        raise InputError(f"{source}: there are more properties than the limit of {MAX_COLUMNS:,}")
+    columns = {title: read_heading(title, "sites").column for title in titles}
+    if twice := [t for t in titles if columns[t] in ("latitude", "longitude", "position")]:
+        grid.notes.append(f"Passed over, as each point has its position: {', '.join(twice)}.")
+    titles, drawings = [title for title in titles if title not in twice], list[str]()
+    grid.rows = [(0, ["longitude", "latitude", *titles])]
+    for number, (_, geometry, properties) in enumerate(features, 1):
+        is_bare = all(
+            key.lower() in ("name", "description") or not text_of(v)
+            for key, v in properties.items()
         )
-    return _grid(features, source, limit, "placemark")
+        if geometry and is_bare and "Point" not in str(geometry):
+            drawings.append(str(number))
+        elif len(grid.rows) < limit:
+            values = (properties.get(title) for title in titles)
+            cells = ("|".join(map(str, v)) if isinstance(v, list) else v for v in values)
+            grid.rows.append((number, [*_position(geometry), *cells]))
+    if drawings:
+        named = ", ".join(drawings[:20]) + (" and more" if len(drawings) > 20 else "")
+        grid.notes.append(f"Warning: passed over, as only drawings: {grid.row_word} {named}.")
+    return grid

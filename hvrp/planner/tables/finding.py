@@ -5,118 +5,102 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from typing import Any
 
 from hvrp.errors import InputError, suggestion
 from hvrp.planner.model.clock import CellError, text_of
 from hvrp.planner.tables.cells import parse_number
-from hvrp.planner.tables.grids import Grid, Rows, Unreadable, grids_of
+from hvrp.planner.tables.columns import NEEDS, TABLES, TIMES
+from hvrp.planner.tables.grids import Grid, Rows, Unreadable
 from hvrp.planner.tables.headings import (
-    NAMED,
-    TABLES,
     Heading,
     is_harmless,
     is_tag_row,
     key,
-    lookalikes,
+    names_of,
     read_heading,
-    read_tag,
+    tagged,
 )
 from hvrp.planner.tables.positions import is_position
 from hvrp.planner.tables.table import Table, listed
-from hvrp.planner.tables.units import factor, unit_named
+from hvrp.planner.tables.times import ZONE
+from hvrp.planner.tables.units import HOUR, factor, unit_named
 
 HEADER_WITHIN = 30  # rows that are not empty
-CHOSEN = NAMED + 1
 IGNORE = "ignore"
 
 _ESSENTIAL = {"sites": {"latitude", "longitude", "position"}, "fleet": {"speed_kmh", "range_km"}}
-_SUMS = {"supplies_kg", "casualties", "beds", "count"}  # which a merged cell does not repeat
+_SUMS = (*NEEDS, "beds", "count")  # which a merged cell does not repeat
+_LABELS = ("name", "type")  # whose cells are only shown, so that any heading will do
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|totale?s)\b.{0,30}|.{0,30} (sub)?total:?",
     re.IGNORECASE,
 )
-_TIME_COLUMNS = ("earliest", "latest", "window", "supplies_ready", "from", "until")
 
 
 @dataclass
-class Choices:
-    """What the user has settled, and which of it has been of use."""
+class Settled:
+    """The columns and sheets that the user has chosen, and which of them have been of use."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)  # their name: ours
-    sheets: Sequence[str] = ()
+    columns: Mapping[str, str]  # their heading: ours
+    sheets: Sequence[str]
     used: set[str] = field(default_factory=set)
 
-    def heading(self, title: str, table: str) -> Heading:
-        heading = read_heading(title[:200], table)
-        for theirs, ours in self.columns.items():
-            if title.casefold() == theirs.strip().casefold() or key(theirs) == key(title) != "":
-                if ours.strip().casefold() in ("", IGNORE):
-                    return Heading(title, None, CHOSEN)
-                meant = (
-                    Heading(ours, "date")
-                    if (key(ours), table) == ("date", "sites")
-                    else read_heading(ours, table)
-                )
-                if meant.column:
-                    kept = heading.remark if meant.column in ("priority", *_TIME_COLUMNS) else ""
-                    return Heading(
-                        title,
-                        meant.column,
-                        CHOSEN,
-                        meant.unit or heading.unit,
-                        meant.remark or kept,
-                    )
-        return heading
+    def choice_for(self, title: str) -> str | None:
+        """The last that names this heading, so that a new choice outranks a remembered one."""
+        fitting = (
+            t for t in reversed(list(self.columns)) if (key(t) or t) == (key(title) or title)
+        )
+        return next(fitting, None)
 
-    def unused(self) -> list[str]:
-        known = [name for columns in TABLES.values() for name in columns]
+    def heading(self, title: str, tag: str, table: str) -> Heading:
+        heading = read_heading(title[:200], table)._replace(title=title)
+        heading = tagged(heading, tag, table) if tag else heading
+        if (theirs := self.choice_for(title)) is None:
+            return heading
+        if key(ours := self.columns[theirs]) in ("", IGNORE):
+            return Heading(title, is_chosen=True)
+        meant = Heading(ours, "date") if key(ours) == "date" else read_heading(ours, table)
+        if meant.column not in TABLES[table]:
+            return heading
+        # A scale or a time zone still holds, whatever the column is called.
+        holds = meant.column == "priority" or (
+            meant.column in TIMES and ZONE.fullmatch(heading.remark)
+        )
+        remark = meant.remark or (heading.remark if holds else "")
+        return Heading(title, meant.column, meant.unit or heading.unit, remark, tag, True)
+
+    def complaints(self, columns: Mapping[str, str], sheets: Sequence[str]) -> list[str]:
+        """About those of these choices that have had no effect."""
+        known = [name for table in TABLES.values() for name in table]
         causes = [
             f"--sheet {name}: no sheet of that name holds a table"
-            for name in self.sheets
+            for name in sheets
             if name not in self.used
         ]
-        for theirs, ours in self.columns.items():
-            if key(ours) not in ("", IGNORE, "date") and not any(
-                read_heading(ours, table).column for table in TABLES
-            ):
-                causes.append(
-                    f'--column "{theirs}={ours}": there is no column '
-                    f"{ours}{suggestion(ours, known)}"
-                )
-            elif key(theirs) not in self.used:
-                causes.append(
-                    f'--column "{theirs}={ours}": no table that takes {ours or IGNORE} has a '
-                    f"column {theirs}"
-                )
+        for theirs, ours in columns.items():
+            flag, is_ours = (
+                f'--column "{theirs}={ours}"',
+                any(read_heading(ours, t).column for t in TABLES),
+            )
+            if not is_ours and key(ours) not in ("", IGNORE, "date"):
+                causes.append(f"{flag}: there is no column {ours}{suggestion(ours, known)}")
+            elif theirs not in self.used:
+                causes.append(f"{flag}: no table that takes {ours or IGNORE} has a column {theirs}")
         return causes
 
 
-def _headings(rows: Rows, at: int, table: str, choices: Choices) -> list[Heading]:
+def _headings(rows: Rows, at: int, table: str, choices: Settled) -> list[Heading]:
     """Of a header row, and of the row of HXL tags that may be under it or in its place."""
     cells, below = rows[at][1], rows[at + 1][1] if at + 1 < len(rows) else []
-    tags = [
-        text_of(cell)
-        for cell in (cells if is_tag_row(cells) else below if is_tag_row(below) else [])
-    ]
-    headings = []
-    for k in range(max(len(cells), len(tags))):
-        title, tag = text_of(cells[k]) if k < len(cells) else "", tags[k] if k < len(tags) else ""
-        heading = choices.heading(title or tag, table)
-        if tag and heading.sureness < CHOSEN and (tagged := read_tag(tag, table)).column:
-            clash = (
-                heading.column != tagged.column and heading.sureness == NAMED and title != tag
-            ) or (heading.unit and tagged.unit not in (None, heading.unit))
-            remark = f"its tag says {tag}" if clash else heading.remark
-            heading = Heading(
-                title or tag, tagged.column, NAMED, heading.unit or tagged.unit, remark
-            )
-        headings.append(heading)
-    return headings
+    tags = next((row for row in (cells, below) if is_tag_row(row)), [])
+    pairs = (map(text_of, pair) for pair in zip_longest(cells, tags))
+    return [choices.heading(title or tag, tag, table) for title, tag in pairs]
 
 
-def _header(grid: Grid, table: str, choices: Choices) -> tuple[int, int, list[Heading]]:
+def _header(grid: Grid, table: str, choices: Settled) -> tuple[int, int, list[Heading]]:
     """How many columns the likeliest header names, its place in the rows, and its headings."""
     candidates = [
         (at, _headings(grid.rows, at, table, choices))
@@ -128,7 +112,7 @@ def _header(grid: Grid, table: str, choices: Choices) -> tuple[int, int, list[He
     return max(scored, key=lambda candidate: candidate[0], default=(0, 0, []))
 
 
-def _choose_grid(grids: list[Grid], table: str, choices: Choices) -> Grid:
+def _choose_grid(grids: list[Grid], table: str, choices: Settled) -> Grid:
     headers = {id(grid): _header(grid, table, choices) for grid in grids}
     if grids[0].sheet is None:
         return max(grids, key=lambda grid: headers[id(grid)][0])
@@ -142,9 +126,7 @@ def _choose_grid(grids: list[Grid], table: str, choices: Choices) -> Grid:
     choices.used.update(named[str(grid.sheet).strip().casefold()] for grid in asked)
     candidates = asked or [grid for grid in fitting if not grid.is_hidden]
     if len(candidates) > 1 or (fitting and not candidates):
-        names = listed(
-            f'"{grid.sheet}"' + " (hidden)" * grid.is_hidden for grid in candidates or fitting
-        )
+        names = listed(grid.label for grid in candidates or fitting)
         raise InputError(
             f"{grids[0].source}: the {table} could be on these sheets: {names}; choose with --sheet"
         )
@@ -153,71 +135,68 @@ def _choose_grid(grids: list[Grid], table: str, choices: Choices) -> Grid:
         if candidates
         else max(grids, key=lambda grid: (not grid.is_hidden, headers[id(grid)][0]))
     )
-    if others := [
-        f'"{g.sheet}"' + " (hidden)" * g.is_hidden for g in grids if g is not chosen and g.rows
-    ]:
-        chosen.notes.append(
-            f"Not read for the {table}: the sheet{'s' * (len(others) > 1)} {', '.join(others)}."
-        )
-    return chosen
+    others = [g.label for g in grids if g is not chosen and g.rows]
+    note = f"Not read for the {table}: the sheet{'s' * (len(others) > 1)} {', '.join(others)}."
+    return replace(chosen, notes=[*chosen.notes, note]) if others else chosen
 
 
-def _assign(table: Table, headings: list[Heading], body: Rows, choices: Choices) -> dict[int, str]:
+def _claim(table: Table, heading: Heading, label: str) -> str | None:
+    """The key under which a column's cells are kept; None if it is a stranger."""
+    column, first = heading.column, table.headings.get(str(heading.column))
+    if column is None or first is None:
+        return column
+    if column in NEEDS and heading.is_chosen and first.is_chosen:
+        return f"{column} {len(table.headings)}"
+    is_outranked = _precedence(first, label)[:2] < _precedence(heading, label)[:2]
+    if not (is_outranked or column in (*_LABELS, "casualties")):
+        titles = first.title, heading.title
+        cause = f"the columns {' and '.join(titles)} both give {column}; "
+        cause += " or ".join(f'--column "{title}=ignore"' for title in titles)
+        if column in NEEDS:
+            cause += ", or to add them up " + " ".join(f'--column "{t}={column}"' for t in titles)
+        table.fault(table.header_row, None, cause)
+    return None
+
+
+def _precedence(heading: Heading, label: str) -> tuple[bool, bool, int]:
+    """A chosen column comes first, then one with our own name, and then the list's order holds."""
+    names, spelled = list(names_of(label)), key(heading.title)
+    place = names.index(spelled) if spelled in names else len(names)
+    return not heading.is_chosen, spelled != key(heading.column), place
+
+
+def _assign(table: Table, label: str, headings: list[Heading], body: Rows) -> dict[int, str]:
     """Which of our columns stands where. The rest become strangers."""
-    places: dict[int, str] = {}
-    strangers = {}
-    headings += (
-        [Heading("")]
-        * (max((len(cells) for _, cells in body), default=0) - len(headings))
-        * (not table.grid.separator)
-    )
-    for k, heading in sorted(enumerate(headings), key=lambda pair: -pair[1].sureness):
-        cells = [
-            cells[k]
-            for _, cells in body
-            if k < len(cells) and text_of(cells[k]) and not is_tag_row(cells)
-        ]
-        column = heading.column
-        if heading.sureness == CHOSEN:
-            choices.used.add(key(heading.title))
-        elif (
-            column == "name"
-            and "position" in table.columns
-            and heading.sureness < NAMED
+    if not table.grid.separator:
+        headings += [Heading("")] * (
+            max((len(cells) for _, cells in body), default=0) - len(headings)
+        )
+    rows, places, strangers = [cells for _, cells in body if not is_tag_row(cells)], {}, {}
+    has_degrees = any(heading.column == "latitude" for heading in headings)
+    for k, heading in sorted(enumerate(headings), key=lambda pair: _precedence(pair[1], label)):
+        cells = [row[k] for row in rows if k < len(row) and text_of(row[k])]
+        if (
+            key(heading.title) == "location"
+            and not heading.is_chosen
             and any(map(is_position, cells[:5]))
         ):
-            column = "position"
-        elif (
-            column == "position"
-            and not any(map(is_position, cells))
-            and any(h.column == "latitude" for h in headings)
-        ):
-            column = None
-        if column and column not in table.headings:
-            table.headings[column], places[k] = heading._replace(column=column), column
-        elif (
-            column
-            and heading.sureness == table.headings[column].sureness
-            and (heading.sureness >= NAMED or column not in ("name", "type"))
-        ):
-            both = f"the columns {table.title(column)} and {heading.title} both give {column}"
-            table.fault(
-                table.header_row, None, f'{both}; rename one, or --column "{heading.title}=ignore"'
-            )
+            heading = heading._replace(column="position")
+        elif heading.column == "position" and has_degrees and not any(map(is_position, cells)):
+            heading = heading._replace(column=None)
+        if name := _claim(table, heading, label):
+            table.headings[name], places[k] = heading, name
+            if any(k in hidden for hidden in table.grid.hidden_columns):
+                table.warn(f"the column {heading.title} is hidden, and is read all the same")
         elif heading.title or cells:
-            alike = (
-                []
-                if heading.sureness == CHOSEN or column in ("name", "type")
-                else [column]
-                if column
-                else lookalikes(heading, table.columns)
+            title, is_label = (
+                heading.title or f"number {k + 1} (it has no heading)",
+                heading.column in _LABELS,
             )
-            title = heading.title or f"number {k + 1} (it has no heading)"
-            strangers[k] = heading._replace(title=title), alike, cells
+            strangers[k] = (
+                heading._replace(title=title, is_chosen=heading.is_chosen or is_label),
+                cells,
+            )
     table.strangers += [strangers[k] for k in sorted(strangers)]
-    for k, column in places.items():
-        if any(k in hidden for hidden in table.grid.hidden_columns):
-            table.warn(f"the column {table.title(column)} is hidden, and is read all the same")
     return dict(sorted(places.items()))
 
 
@@ -235,7 +214,7 @@ def _is_unit_row(table: Table, cells: dict[str, Any]) -> bool:
         if unit := unit_named(text):
             clash = f"the row under it says {text}" * (heading.unit not in (None, unit))
             table.headings[column] = heading._replace(unit=unit, remark=clash or heading.remark)
-        elif column not in ("name", "type") and not is_harmless(text):
+        elif column not in _LABELS and not is_harmless(text):
             table.headings[column] = heading._replace(remark=f"{heading.remark} {text}".strip())
     return True
 
@@ -272,7 +251,7 @@ def _sort_rows(table: Table, places: dict[int, str], header: list[Any], body: Ro
         elif _is_unit_row(table, known):
             why = "units"
         elif _is_total(table, cells, known) or (
-            number == body[-1][0] and len(table.rows) > 1 and known.keys() <= _SUMS
+            number == body[-1][0] and len(table.rows) > 1 and known.keys() <= set(_SUMS)
         ):
             why = "totals"
             table.totals.append((number, known))
@@ -285,7 +264,11 @@ def _sort_rows(table: Table, places: dict[int, str], header: list[Any], body: Ro
             )
         else:
             for k, column in places.items():
-                if column in _SUMS and column in known and (first := grid.merged.get((number, k))):
+                if (
+                    table.headings[column].column in _SUMS
+                    and column in known
+                    and (first := grid.merged.get((number, k)))
+                ):
                     known[column] = Unreadable(
                         f"is merged with row {first}, so it could be for each or for all; "
                         "give each row its own"
@@ -323,44 +306,27 @@ def _note_layout(table: Table, places: dict[int, str], rows: Rows) -> None:
         table.fault(last, None, "has fewer cells than every other row; is the file cut off?")
 
 
-def _check_headings(table: Table) -> None:
+def _check_heading(table: Table, heading: Heading) -> None:
     """A unit or a remark that is not understood might change what the numbers mean."""
-    for column, heading in table.headings.items():
-        ours = table.columns[column].unit
-        settle = f'--column "{heading.title}={column}" reads it as it stands'
-        try:
-            if heading.unit and ours:
-                factor(heading.unit, ours)
-            elif (
-                heading.unit
-                and not (column in _TIME_COLUMNS and heading.unit.symbol == "hours")
-                and column not in ("name", "type")
-            ):
-                raise CellError(f"is in {heading.unit.symbol}, but {column} has no such unit")
-            is_zone = column in _TIME_COLUMNS and re.fullmatch(
-                r"z|zulu|(utc|gmt)\s*([-+][\d:]+)?", heading.remark, re.IGNORECASE
-            )
-            is_scale = re.fullmatch(r"\d+\s*-\s*\d+", heading.remark)
-            if (
-                heading.remark
-                and column not in ("name", "type", "priority", "role", "kind")
-                and not is_zone
-                and not is_scale
-            ):
-                raise CellError(
-                    f'"{heading.remark}" is not understood, and might change what it means; '
-                    f"{settle}"
-                )
-        except CellError as error:
-            table.fault(table.header_row, column, str(error))
-            table.headings[column] = heading._replace(unit=None)
+    column, remark = str(heading.column), heading.remark
+    if heading.unit and (ours := table.columns[column].unit):
+        factor(heading.unit, ours)
+    elif heading.unit and not (column in TIMES and heading.unit == HOUR):
+        raise CellError(f"is in {heading.unit.symbol}, but {column} has no such unit")
+    is_zone = column in TIMES and ZONE.fullmatch(remark)
+    if remark and not is_zone and column not in ("priority", "role", "kind"):
+        raise CellError(
+            f'"{remark}" is not understood, and might change what it means; '
+            f'--column "{heading.title}={column}" reads it as it stands'
+        )
 
 
-def find_table(source: Any, label: str, most_rows: int, choices: Choices) -> Table:
-    limit = most_rows + 3 * HEADER_WITHIN
-    grids = grids_of(source, label, limit)
-    if not grids:
-        raise InputError(f"{source}: the workbook has no sheet of cells")
+def row_limit(most_rows: int) -> int:
+    """How many rows of a source are looked at: the table's, and others around it."""
+    return most_rows + 3 * HEADER_WITHIN
+
+
+def find_table(grids: list[Grid], label: str, most_rows: int, choices: Settled) -> Table:
     grid = _choose_grid(grids, label, choices)
     found, at, headings = _header(grid, label, choices)
     if found < 2:
@@ -368,26 +334,25 @@ def find_table(source: Any, label: str, most_rows: int, choices: Choices) -> Tab
         raise InputError(
             f"{grid.source}, row 1: no header was found; expected columns such as {expected}"
         )
-    (header_row, header), body = grid.rows[at], grid.rows[at + 1 :]
+    header_row, body = grid.rows[at][0], grid.rows[at + 1 :]
+    choices.used.update(str(choices.choice_for(h.title)) for h in headings if h.is_chosen)
     table = Table(grid, TABLES[label], header_row, notes=list(grid.notes))
     if at:
-        table.notes.append(
-            f"Not data: {table.where(number for number, _ in grid.rows[:at])} (above the header)."
-        )
-    places = _assign(table, headings, body, choices)
-    _sort_rows(
-        table,
-        places,
-        [heading.title for heading in headings]
-        if len(headings) > len(header) and grid.separator
-        else header,
-        body,
-    )
-    if len(table.rows) > most_rows or len(grid.rows) >= limit:
+        above = table.where(number for number, _ in grid.rows[:at])
+        table.notes.append(f"Not data: {above} (above the header).")
+    places = _assign(table, label, headings, body)
+    _sort_rows(table, places, [heading.title for heading in headings], body)
+    if len(table.rows) > most_rows or len(grid.rows) >= row_limit(most_rows):
         raise InputError(f"{grid.source}: there are more rows than the limit of {most_rows:,}")
     _note_layout(table, places, grid.rows[at:])
-    _check_headings(table)
-    table.headings = {column: table.headings[column] for column in places.values()}
+    table.headings = {name: table.headings[name] for name in places.values()}
+    for name, heading in table.headings.items():
+        try:
+            if name not in _LABELS:
+                _check_heading(table, heading)
+        except CellError as error:
+            table.fault(header_row, name, str(error))
+            table.headings[name] = heading._replace(unit=None)
     if not table.rows and not table.faults:
         table.fault(header_row, None, "there are no rows below the header")
     return table

@@ -8,10 +8,11 @@ from typing import Any
 from hvrp.model.problem import KINDS, number
 from hvrp.planner.model.clock import CellError, text_of
 from hvrp.planner.model.scenario import CENTRE, MAX_HELICOPTERS, HelicopterType
-from hvrp.planner.tables.cells import parse_number, parse_text, parse_word
+from hvrp.planner.tables.cells import parse_amount, parse_text, parse_word
 from hvrp.planner.tables.sites import Sites
+from hvrp.planner.tables.strangers import judge_strangers
 from hvrp.planner.tables.table import Table
-from hvrp.planner.tables.times import parse_moment
+from hvrp.planner.tables.times import parse_time_of
 
 DEFAULT_TURNAROUND = 20.0
 
@@ -50,8 +51,9 @@ def read_fleet(table: Table, sites: Sites | None) -> tuple[HelicopterType, ...]:
             else 0
         )
 
-    table.judge_strangers(
-        {"base": base, "from": parse_moment, "until": parse_moment, "flight_hours": parse_number}
+    parsers: dict[str, Any] = {"base": base, "from": parse_time_of, "until": parse_time_of}
+    judge_strangers(
+        table, parsers | dict.fromkeys(("count", "flight_hours", "turnaround_min"), parse_amount)
     )
     table.require(["type", "kind", "speed_kmh", "payload_kg", "seats", "range_km"])
     columns = {

@@ -1,17 +1,13 @@
-"""A source as plain rows of cells: from CSV, a workbook, map points or a DataFrame."""
+"""Plain rows of cells, as any source gives them."""
 
 from __future__ import annotations
 
-import csv
-import io
-import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from hvrp.errors import InputError
-from hvrp.io.text import decode, read_bytes
 from hvrp.planner.model.clock import text_of
 
 MAX_MEGABYTES = 20
@@ -42,6 +38,10 @@ class Grid:
     hidden_columns: list[range] = field(default_factory=list)
     merged: dict[tuple[int, int], int] = field(default_factory=dict)  # (row, column): its first row
 
+    @property
+    def label(self) -> str:
+        return f'"{self.sheet}" (hidden)' if self.is_hidden else f'"{self.sheet}"'
+
 
 def filled(rows: Iterable[Iterable[Any]], source: str, limit: int) -> Rows:
     def numbered() -> Iterator[tuple[int, list[Any]]]:
@@ -56,44 +56,3 @@ def filled(rows: Iterable[Iterable[Any]], source: str, limit: int) -> Rows:
                 yield number, cells[:MAX_COLUMNS]
 
     return list(islice(numbered(), limit))
-
-
-def _csv_grids(text: str, source: str, limit: int) -> Iterator[Grid]:
-    for separator in ",;\t|":
-        reader = csv.reader(
-            io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t"
-        )
-        try:
-            yield Grid(source, filled(reader, source, limit), separator)
-        except csv.Error:
-            raise InputError(
-                f"{source}, row {reader.line_num}: a cell is too long, or a quote is never closed"
-            ) from None
-
-
-def grids_of(source: Any, label: str, limit: int) -> list[Grid]:
-    """Each way to read the source, up to `limit` rows: every sheet, or every separator."""
-    from hvrp.planner.tables import points, workbooks
-
-    if hasattr(source, "itertuples"):
-        named = source.index.name and source.index.name not in source.columns
-        frame = source.reset_index() if named else source
-        cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-        return [Grid(f"{label} table", filled([frame.columns, *cells], label, limit))]
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{label} must be a file or a DataFrame, not {source!r:.40}")
-    name, content = str(source), read_bytes(source, MAX_MEGABYTES)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{name}: this is an old .xls workbook, or has a password; save it as .xlsx or CSV"
-        )
-    if content.startswith(b"PK\x03\x04"):
-        if not name.lower().endswith(".kmz"):
-            return workbooks.sheets_of(content, name, limit)
-        content = points.unpacked_kml(content, name)
-    text = decode(content, name)
-    if text.lstrip().startswith("{"):
-        return [points.geojson_grid(text, name, limit)]
-    if text.lstrip().startswith("<") and "<kml" in text[:5000].lower():
-        return [points.kml_grid(text, name, limit)]
-    return list(_csv_grids(text, name, limit))

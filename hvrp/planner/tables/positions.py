@@ -5,77 +5,73 @@ from __future__ import annotations
 import contextlib
 import re
 from typing import Any
+from urllib.parse import unquote
 
 from hvrp.planner.model.clock import CellError, is_number, plain, text_of
 
-_DECIMAL = re.compile(r"[-+]?\d*[.,]?\d+(E[-+]?\d+)?")
-_ANGLE = re.compile(
-    r"(?P<before>[NSEWO])?\s*(?P<sign>[-+])?(?P<d>\d+(?:[.,]\d+)?)\s*(?:DEG|[°º˚D:-])?"
-    r"(?:\s*(?<![\d.,])(?P<m>\d\d?(?:[.,]\d+)?)\s*['′’‘´M:-]?"
-    r"(?:\s*(?<![\d.,])(?P<s>\d\d?(?:[.,]\d+)?)\s*(?:[\"″”“]|['′’´]{2})?)?)?\s*(?P<after>[NSEWO])?"
-)
-_COMPACT = re.compile(r"([NSEW]?)\s*(\d{4,7})([.,]\d+)?\s*([NSEW]?)")
+_DECIMAL = re.compile(r"[-+]?\d*\.?\d+(E[-+]?\d+)?")
+# Once the marks between them are spaces: degrees, minutes and seconds, with decimals in the last.
+_PARTS = re.compile(r"\d{1,3}( [0-5]?\d){0,2}(\.\d+)?")
+_MARKS = re.compile(r"DEG|[°º˚'′’‘´\"″”“:]|(?<=\d)-(?=\d)")
 _MGRS = re.compile(r"\d\d?[C-HJ-NP-X][A-HJ-NP-Z]{2}(\d*)")
-_LINK = re.compile(r"(?:^GEO:|[?&](?:Q|LL|QUERY)=|@)([-+]?\d+\.\d+)(?:,|%2C)\s*([-+]?\d+\.\d+)")
+_NUMBER = r"([-+]?\d+(?:\.\d+)?)"
+# What marks a place in a link, the surest first. After @ or ll= stands only the middle of the view.
+_PINS = (
+    rf"!3D{_NUMBER}!4D{_NUMBER}",
+    rf"[?&](?:Q|QUERY|DESTINATION)=(?:LOC:)?{_NUMBER},[ +]*{_NUMBER}",
+    rf"[?&]MLAT={_NUMBER}&MLON={_NUMBER}",
+    rf"/MAPS/(?:PLACE|SEARCH)/{_NUMBER},[ +]*{_NUMBER}",
+    rf"^GEO:{_NUMBER},{_NUMBER}(?!.*Q=)",
+)
 _POINT = re.compile(r"POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)")
 _GEOPOINT = re.compile(r"([-+]?\d+\.\d+) ([-+]?\d+\.\d+)(?: [-+]?\d+(?:\.\d+)?){1,2}")
 FEWEST_MGRS_DIGITS = 6  # which give a square of 100 m
 
 
-def _spelled_out(text: str, width: int) -> str:
-    """Aviation's 275415N or 2754.25N, with spaces. Degrees take `width` digits."""
-    compact = _COMPACT.fullmatch(text)
-    if not compact or not (compact[1] or compact[4]):
-        return text
-    before, digits, decimals, after = (part or "" for part in compact.groups())
-    if (len(digits) - width) % 2:
-        raise CellError(
-            f"{text} must have {width} digits of degrees, "
-            "then 2 of minutes and perhaps 2 of seconds"
-        )
-    parts = [digits[:width], *re.findall("..", digits[width:])]
-    return f"{before}{' '.join(parts)}{decimals}{after}"
+def _degrees(text: str, hemispheres: str) -> float:
+    from pygeodesy import parseDDDMMSS, parseDMS
+
+    side = "".join(re.findall(r"^[NSEWO]|[NSEWO]$", text))
+    number = " ".join(_MARKS.sub(" ", text.strip("NSEWO")).split())
+    if side == "O":
+        raise CellError(f"the O in {text} could mean east (Ost) or west (oeste); write E or W")
+    if len(side) == 1 and side not in hemispheres:
+        other = "longitude" if hemispheres == "NS" else "latitude"
+        raise CellError(f"{text} is a {other}; the latitude and longitude look swapped")
+    if side and number[:1] in ("+", "-"):
+        raise CellError(f"{text} must have either a sign or one of {' and '.join(hemispheres)}")
+    width = 2 if hemispheres == "NS" else 3  # of the degrees in aviation's 275415N
+    if len(side) == 1 and re.fullmatch(rf"\d{{{width}}}([0-5]\d){{1,2}}(\.\d+)?", number):
+        return float(parseDDDMMSS(number + side))
+    if len(side) <= 1 and _PARTS.fullmatch(number[number[:1] in ("+", "-") :]):
+        return float(parseDMS(number + side))
+    raise CellError(f"{text!r} is not a coordinate; write it like -13.535 or 13°32'06\"S")
 
 
 def parse_angle(cell: Any, hemispheres: str, limit: int) -> float:
     """Degrees. `hemispheres` is NS or EW."""
-    text = plain(cell).upper()
+    text = plain(cell).upper().replace(",", ".")[:40]
     if is_number(cell) or _DECIMAL.fullmatch(text):
-        degrees = float(cell if is_number(cell) else text.replace(",", "."))
+        degrees = float(cell if is_number(cell) else text)
     else:
-        if set(re.findall(r"^[NSEW]|[NSEW]$", text)) - set(hemispheres) and not re.search(
-            r"\dM.*\dS$", text
-        ):
-            other = "longitude" if hemispheres == "NS" else "latitude"
-            raise CellError(f"{text[:30]} is a {other}; the latitude and longitude look swapped")
-        angle = _ANGLE.fullmatch(_spelled_out(text, 2 if hemispheres == "NS" else 3))
-        if not angle or (angle["before"] and angle["after"]) or text.endswith("-"):
-            raise CellError(
-                f"{text_of(cell)[:30]!r} is not a coordinate; write it like -13.535 or 13°32'06\"S"
-            )
-        parts = [angle[part].replace(",", ".") for part in "dms" if angle[part]]
-        whole, minutes, seconds = map(float, (*parts, 0, 0)[:3])
-        side = angle["before"] or angle["after"]
-        if side == "O":
-            raise CellError(f"the O in {text} could mean east (Ost) or west (oeste); write E or W")
-        if re.search(r"\dM.*\dS$", text):
-            raise CellError(
-                f"the S in {text} could mean seconds or south; write it like 13°32'06\"S"
-            )
-        if side and angle["sign"]:
-            raise CellError(
-                f"{text} must have either a sign or one of the letters {' and '.join(hemispheres)}"
-            )
-        if any("." in part for part in parts[:-1]):
-            raise CellError(f"{text} has decimals before its last part; is it two coordinates?")
-        if minutes >= 60 or seconds >= 60:
-            raise CellError(f"{text} has 60 or more minutes or seconds")
-        degrees = round(whole + minutes / 60 + seconds / 3600, 10)
-        degrees *= -1 if side in ("S", "W") or angle["sign"] == "-" else 1
+        degrees = round(_degrees(text, hemispheres), 10)
     if not abs(degrees) <= limit:
-        swapped = "; the latitude and longitude look swapped" * (abs(degrees) <= 180)
-        raise CellError(f"{text_of(cell)[:30]} is not from -{limit} to {limit} degrees{swapped}")
+        cause = f"{text_of(cell)[:30]} is not from -{limit} to {limit} degrees"
+        if abs(degrees) <= 180:
+            cause += "; the latitude and longitude look swapped"
+        raise CellError(cause)
     return degrees
+
+
+def _pin(link: str) -> tuple[float, float]:
+    pins = next(filter(None, (set(re.findall(pin, unquote(link))) for pin in _PINS)), set())
+    if len(pins) != 1:
+        raise CellError(
+            f"the link has {'several pins' if pins else 'no pin'}; drop one pin on the place, "
+            "and paste its coordinates, like 27.9042, 85.5"
+        )
+    latitude, longitude = pins.pop()
+    return parse_angle(latitude, "NS", 90), parse_angle(longitude, "EW", 180)
 
 
 def _from_mgrs(text: str, digits: str) -> tuple[float, float]:
@@ -95,12 +91,14 @@ def _from_mgrs(text: str, digits: str) -> tuple[float, float]:
 
 def parse_position(cell: Any, longitude_first: bool = False) -> tuple[float, float]:
     """Latitude and longitude from one cell."""
-    text = plain(cell).upper()[:400]
+    if re.match(r"GEO:|HTTPS?:|WWW\.|MAPS\.", text := plain(cell).upper()):
+        return _pin(text[:4000])
+    text = text[:400]
     if square := _MGRS.fullmatch(packed := text.replace(" ", "")):
         return _from_mgrs(packed, square[1])
     if point := _POINT.fullmatch(text):
         return parse_angle(point[2], "NS", 90), parse_angle(point[1], "EW", 180)
-    if pair := _LINK.search(text) or _GEOPOINT.fullmatch(text):
+    if pair := _GEOPOINT.fullmatch(text):
         return parse_angle(pair[1], "NS", 90), parse_angle(pair[2], "EW", 180)
     text = re.sub(r"LAT\w*\s*[:=]?|LO?NG?\w*\s*[:=]?", "", text) if text.startswith("LAT") else text
     text, readings, errors = text.strip("()[] "), set(), list[CellError]()

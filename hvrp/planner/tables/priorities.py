@@ -6,7 +6,7 @@ import re
 
 from hvrp.planner.model.clock import CellError, text_of
 from hvrp.planner.tables.cells import parse_word
-from hvrp.planner.tables.headings import words_of
+from hvrp.planner.tables.headings import Heading
 from hvrp.planner.tables.table import Table, listed
 
 MOST_RANKS = 13  # each counts three times the next, and a priority is at most a million
@@ -18,30 +18,28 @@ _LEVELS = {
 }
 TRIAGE = {word: float(level) for level, words in _LEVELS.items() for word in words.split()}
 _SHOWN = ("a number", "immediate", "urgent", "routine", "red", "yellow", "green", "P1", "P2", "P3")
-_FIRST = r"(high|top|most|first|urgent|critical|immediate|max|greatest|red|emergency)"
-_LAST = r"(low|least|last|routine|min|green|normal)"
+_FIRST = "highest", "higher", "high", "top", "first", "most urgent", "urgent", "critical"
+_LAST = "lowest", "lower", "low", "last", "least urgent", "routine"
+_UNSAID = {"triage", "precedence", "rank"}  # under these, a plain 1 often comes first
 
 
-def _one_is_first(remark: str) -> bool | None:
-    """What a heading's remark says of the scale; None if it says nothing clear."""
-    text = remark.casefold()
-    if comparative := re.search(
-        rf"\b(lower|smaller|higher|larger|bigger)\b.*?\b(?:(less|{_LAST[1:-1]})|more|"
-        rf"{_FIRST[1:-1]})",
-        text,
-    ):
-        return (comparative[1] in ("lower", "smaller")) != bool(comparative[2])
-    said = re.search(
-        rf"(\d+)\s*(?:=|is|:|-|being|for)?\s*(?:the |very )?(?:{_LAST}|{_FIRST})", text
-    )
-    if said:
-        return (int(said[1]) <= 1) == bool(said[3])
-    if said := re.search(rf"(?:{_LAST}|{_FIRST})[a-z ]*[=:]?\s*(\d+)", text):
-        return (int(said[3]) <= 1) == bool(said[2])
-    return None
+def _one_is_first(heading: Heading, greatest: float) -> bool | None:
+    """What a heading says of its scale, as in (1=highest) or (1=low, 3=high); None if unclear."""
+    if re.fullmatch(r"(\d+\s*(-|–|to|\.\.)\s*\d+)?", heading.remark):
+        is_plain = not _UNSAID.intersection(heading.words) and not re.search(
+            r"\d\s*(=|is)", heading.title
+        )
+        return False if is_plain else None
+    verdicts = set[bool | None]()
+    for statement in re.split("[,;]", heading.remark.casefold()):
+        said = re.fullmatch(r"\s*(\d+)\s*(?:=|is|:)\s*([a-z ]+?)(?: priority)?\s*", statement)
+        if not said or said[2] not in _FIRST + _LAST or 1 < int(said[1]) < greatest:
+            return None
+        verdicts.add((said[2] in _FIRST) == (int(said[1]) <= 1))
+    return verdicts.pop() if len(verdicts) == 1 else None
 
 
-def _triage(cell: object) -> float:
+def parse_triage(cell: object) -> float:
     words = re.findall(r"[a-z]+\d?", re.sub(r"\b([pt])[ -](\d)", r"\1\2", text_of(cell).casefold()))
     levels = {TRIAGE.get(word) for word in words}
     return (
@@ -64,7 +62,7 @@ def read_priorities(table: Table) -> list[float]:
                     f"{text_of(cell)[:30]} among triage words could be first or last; "
                     "write a word here too"
                 )
-            return _triage(cell)
+            return parse_triage(cell)
 
         values = table.column("priority", parse, 1.0)
         meant = {
@@ -75,12 +73,9 @@ def read_priorities(table: Table) -> list[float]:
         said = (f"{word} is {meant[word]:g}" for word in sorted(meant, key=lambda w: -meant[w]))
         table.notes.append(f"Priorities: {listed(said)}.")
         return values
-    values, words = table.amounts("priority", 1e6, -1.0), words_of(heading.title)
-    ranks = _one_is_first(heading.remark)
-    if ranks is None and "rank" in words:
-        ranks = True
-    unclear = heading.remark and not re.fullmatch(r"\d+\s*(-|–|to|\.\.)\s*\d+", heading.remark)
-    if ranks is None and (unclear or {"triage", "precedence"}.intersection(words)):
+    values = table.amounts("priority", 1e6, -1.0)
+    ranks = _one_is_first(heading, max(value or 0 for value in values))
+    if ranks is None:
         options = " or ".join(
             f'--column "{heading.title}=priority (1={end})"' for end in ("highest", "lowest")
         )

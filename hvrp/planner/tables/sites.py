@@ -8,19 +8,22 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from hvrp.model.problem import MAX_COUNT, clock_time
-from hvrp.planner.model.clock import text_of
+from hvrp.model.problem import MAX_COUNT
+from hvrp.planner.model.clock import clock_time, text_of
 from hvrp.planner.model.globe import great_circle
 from hvrp.planner.model.scenario import CENTRE, FUEL, HOSPITAL, SITE
-from hvrp.planner.tables.cells import parse_number, parse_text, parse_word, parse_yes
+from hvrp.planner.tables.cells import parse_amount, parse_text, parse_word, parse_yes
+from hvrp.planner.tables.columns import NEEDS
 from hvrp.planner.tables.positions import parse_angle, parse_position
-from hvrp.planner.tables.priorities import read_priorities
+from hvrp.planner.tables.priorities import parse_triage, read_priorities
+from hvrp.planner.tables.strangers import fits, judge_strangers
 from hvrp.planner.tables.table import Table
-from hvrp.planner.tables.times import parse_moment
+from hvrp.planner.tables.times import parse_date_of, parse_time_of, split_window
 from hvrp.planner.tables.windows import Clock
 
 DEFAULT_SERVICE = 10.0
 SAME_PLACE_KM = 0.2
+NEAR_POLE, NORTHERNMOST, ANTARCTIC = 72, 80, -60  # latitudes; no village lies beyond the last two
 
 _ROLES = dict.fromkeys(("centre", "center", "base", "depot", "airfield"), CENTRE)
 _ROLES |= {"site": SITE, "village": SITE, "hospital": HOSPITAL, "fuel": FUEL}
@@ -110,17 +113,35 @@ def _only_for(
     return [value if keep else blank for value, keep in zip(values, keeps, strict=True)]
 
 
-def read_sites(table: Table, types: list[str] | None, date: dt.date | None) -> Sites:
+def _refuse_polar(table: Table, latitudes: list[Any], longitudes: list[Any]) -> None:
+    """If all rows are swapped, no row stands out. But they then often lie where nobody lives."""
+    column = "latitude" if "latitude" in table.headings else "position"
+    points = [point for point in zip(latitudes, longitudes, strict=True) if None not in point]
+    if column not in table.headings or not points or table.headings[column].is_chosen:
+        return
+    if all((y > NEAR_POLE or y < ANTARCTIC) and abs(x) < NEAR_POLE for y, x in points):
+        cause = (
+            f"every place is near a pole ({points[0][0]:g}°); latitude and longitude look swapped"
+        )
+        if all(ANTARCTIC <= y <= NORTHERNMOST for y, _ in points):
+            return table.warn(cause)
+        keeping = f'--column "{table.title(column)}={column}"'
+        table.fault(table.header_row, column, f"{cause}. Swap them, or confirm them with {keeping}")
+    return None
+
+
+def read_sites(table: Table, types: list[str] | None, date: dt.date | None, is_firm: bool) -> Sites:
     parse_types = _types_parser(types)
-    table.judge_strangers(
-        {
-            "role": _role,
-            "beds": parse_number,
-            "fuel": parse_yes,
-            "types": parse_types,
-            "supplies_ready": parse_moment,
-        }
-    )
+    parsers: dict[str, Any] = {"role": _role, "fuel": parse_yes, "types": parse_types}
+    parsers |= {"date": parse_date_of, "window": split_window, "position": parse_position}
+    parsers |= dict.fromkeys(("beds", "service_min", *NEEDS), parse_amount)
+    parsers |= dict.fromkeys(("earliest", "latest", "supplies_ready"), parse_time_of)
+    parsers["priority"] = lambda c: parse_amount(c) if text_of(c)[:1].isdigit() else parse_triage(c)
+    judge_strangers(table, parsers)
+    for heading, cells in table.strangers if types and "types" not in table.headings else ():
+        if cells and not heading.is_chosen and all(fits(parse_types, cell) for cell in cells):
+            flag = f'--column "{heading.title}=types"'
+            table.warn(f"the column {heading.title} names helicopters; {flag} lets only those land")
     required = [
         "name",
         *(() if "position" in table.headings else ("latitude", "longitude")),
@@ -130,15 +151,16 @@ def read_sites(table: Table, types: list[str] | None, date: dt.date | None) -> S
     table.require(required)
     roles = _roles(table)
     centre = roles.index(CENTRE) if CENTRE in roles else 0
-    clock, (latitudes, longitudes) = Clock(table, centre, date), _positions(table)
+    clock, (latitudes, longitudes) = Clock(table, centre, date, is_firm), _positions(table)
+    _refuse_polar(table, latitudes, longitudes)
     sites = [role in (SITE, None) for role in roles]
     ready = [clock.minutes(moment) for moment in clock.moments["supplies_ready"]]
     fields = {
         "names": table.column("name", parse_text),
         "latitude": latitudes,
         "longitude": longitudes,
-        "supplies": table.amounts("supplies_kg", 1e9, 0.0),
-        "casualties": table.amounts("casualties", MAX_COUNT, 0, whole=True),
+        "supplies": table.need("supplies_kg", 1e9),
+        "casualties": table.need("casualties", MAX_COUNT, whole=True),
         "windows": clock.site_windows(table, centre),
         "service": _only_for(
             table,

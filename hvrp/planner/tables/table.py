@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -9,18 +10,27 @@ from typing import Any
 
 from hvrp.planner.model.clock import CellError, text_of
 from hvrp.planner.tables.cells import (
-    could_be_thousands,
     decimal_marks,
     parse_number,
     parse_quantity,
     split_unit,
 )
-from hvrp.planner.tables.columns import SELDOM_MEANT, Columns
+from hvrp.planner.tables.columns import NEEDS, Columns
 from hvrp.planner.tables.grids import Grid, Unreadable
 from hvrp.planner.tables.headings import Heading
-from hvrp.planner.tables.units import HOUR
+from hvrp.planner.tables.units import HOUR, TONNE
 
 MOST_LISTED = 12
+_MAY_MEAN_ELSE = (
+    "beds",
+    "fuel",
+    "types",
+    "supplies_ready",
+    "base",
+    "from",
+    "until",
+    "flight_hours",
+)
 
 Row = tuple[int, dict[str, Any]]
 
@@ -41,9 +51,8 @@ class Table:
     headings: dict[str, Heading] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     totals: list[Row] = field(default_factory=list)
-    strangers: list[tuple[Heading, list[str], list[Any]]] = field(
-        default_factory=list
-    )  # with lookalikes, cells
+    strangers: list[tuple[Heading, list[Any]]] = field(default_factory=list)  # with their cells
+    advised: set[str] = field(default_factory=set)  # missing columns that a fault has named
     faults: list[tuple[int, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -75,13 +84,16 @@ class Table:
         self.notes.append(f"Warning: {text}.")
 
     def require(self, columns: Iterable[str]) -> None:
-        named = " ".join(message for _, message in self.faults)
         for column in columns:
-            if column not in self.headings and f"looks like {column};" not in named:
-                way_out = f'; if another holds it, --column "Its name={column}"' * bool(
-                    self.strangers
-                )
-                self.fault(self.header_row, None, f"the column {column} is missing{way_out}")
+            if column not in self.headings and column not in self.advised:
+                cause = f"the column {column} is missing"
+                if self.strangers:
+                    cause += f'; if another holds it, --column "Its name={column}"'
+                self.fault(self.header_row, None, cause)
+
+    def parts_of(self, column: str) -> dict[str, Heading]:
+        """The columns that add up to a need, by the keys of their cells."""
+        return {name: h for name, h in self.headings.items() if h.column == column}
 
     def filled(self, column: str) -> list[int]:
         """Which of `rows` have something in a column."""
@@ -111,31 +123,18 @@ class Table:
                 elif default is None and name in self.headings:
                     raise CellError("is empty")
             except CellError as error:
-                optional = name in SELDOM_MEANT and name != "role"
-                way_out = (
-                    f' (if this column means something else, --column "{self.title(name)}=ignore")'
-                    * optional
-                )
-                self.fault(row, name, f"{error}{way_out}")
+                cause = str(error)
+                if name in _MAY_MEAN_ELSE:
+                    cause += f' (if it means something else, --column "{self.title(name)}=ignore")'
+                self.fault(row, name, cause)
                 value = None
             values.append(value)
         return values
 
     def _decimal_marks(self, name: str) -> set[str]:
-        """Which marks can be trusted in 1.200. Coordinates prove little: they are pasted in."""
-        own = [cells[name] for _, cells in self.rows if name in cells]
-        unclear = [text_of(split_unit(cell)[0]) for cell in own if could_be_thousands(cell)]
-        numeric = (
-            c
-            for _, cells in self.rows
-            for column, c in cells.items()
-            if self.columns[column].unit or column.endswith("itude")
-        )
-        if not unclear or (marks := decimal_marks(numeric)) != {"."}:
-            return set()
-        round_looking = any(text.endswith("0") for text in unclear)
-        trusted = self.grid.separator != ";" and (decimal_marks(own) or not round_looking)
-        return marks if trusted else set()
+        """Only a column's own cells can show that the point in 1.200 is a decimal point."""
+        marks = decimal_marks(cells[name] for _, cells in self.rows if name in cells)
+        return marks if marks == {"."} and self.grid.separator != ";" else set()
 
     def amounts(
         self,
@@ -146,21 +145,17 @@ class Table:
         whole: bool = False,
     ) -> list[Any]:
         """A column of numbers, in the column's own unit."""
-        ours, marks, converted = self.columns[name].unit, self._decimal_marks(name), set[str]()
-        stated = (self.headings[name].unit if name in self.headings else None) or ours
+        heading = self.headings.get(name, Heading(name, name))
+        ours, marks = self.columns[str(heading.column)].unit, self._decimal_marks(name)
+        converted = set[str]()
 
         def parse(cell: Any) -> float:
-            if ours and stated:
+            if ours:
+                unit = split_unit(cell)[1] or heading.unit or ours
                 # Nobody flies 1,250 tonnes, or waits for as many hours.
-                unit = split_unit(cell)[1] or stated
-                is_large = unit.symbol == "t" or unit == HOUR
-                value, unit = parse_quantity(cell, ours, stated, ".," if is_large else marks)
-                converted.update([unit.symbol] * (unit != ours))
-                if not is_large and could_be_thousands(cell) and value < 10:
-                    self.warn(
-                        f"{self.title(name)} {text_of(cell)} is read with a decimal point, "
-                        "not as thousands"
-                    )
+                trusted = ".," if unit in (TONNE, HOUR) else marks
+                value, unit = parse_quantity(cell, ours, unit, trusted)
+                converted.add(unit.symbol)
             else:
                 value = parse_number(cell, marks, whole)
             if not least <= value <= most or (whole and not value.is_integer()):
@@ -171,90 +166,30 @@ class Table:
             return value
 
         values = self.column(name, parse, default)
-        if converted and ours:
-            self.notes.append(
-                f"Converted: {self.title(name)} from {' and '.join(sorted(converted))} to "
-                f"{ours.symbol}."
-            )
-        self._compare_totals(name, values, parse)
+        if ours and (others := " and ".join(sorted(converted - {ours.symbol}))):
+            self.notes.append(f"Converted: {self.title(name)} from {others} to {ours.symbol}.")
+        if heading.column in (*NEEDS, "count") and None not in values:
+            self._compare_totals(name, values, parse)
         return values
 
+    def need(self, column: str, most: float, whole: bool = False) -> list[Any]:
+        """The sum of a need's columns."""
+        parts = [
+            self.amounts(name, most, 0.0, whole=whole) for name in self.parts_of(column) or [column]
+        ]
+        return [None if None in row else sum(row) for row in zip(*parts, strict=True)]
+
     def _compare_totals(self, name: str, values: list[Any], parse: Callable[[Any], float]) -> None:
-        if name not in ("supplies_kg", "casualties", "count") or None in values:
-            return
-        previous = 0
+        """A total is that of all rows, or of those since the last total."""
+        numbers, previous = [number for number, _ in self.rows], 0
         for row, cells in self.totals:
-            above = [
-                (number, value)
-                for (number, _), value in zip(self.rows, values, strict=True)
-                if number < row
-            ]
-            sums = (
-                sum(values),
-                sum(v for _, v in above),
-                sum(v for number, v in above if number > previous),
-            )
+            part = sum(v for n, v in zip(numbers, values, strict=True) if previous < n < row)
             previous = row
-            try:
-                stated = parse(cells[name]) if name in cells else sums[0]
-            except CellError:
-                continue
-            if not any(math.isclose(stated, total, rel_tol=1e-4) for total in sums):
-                self.warn(
-                    f"the total of {self.title(name)} in {self.where([row])} is {stated:,.10g}, "
-                    f"but the rows add up to {sums[0]:,.10g}; is a row missing?"
-                )
-
-    def judge_strangers(self, fits: dict[str, Callable[[Any], Any]]) -> None:
-        """Refuse an unknown column that may be a missing one. `fits` parse the rarer ones."""
-
-        def could_be(column: str, cells: list[Any]) -> bool:
-            if column not in fits:
-                return True
-            for cell in cells:
-                try:
-                    fits[column](cell)
-                except CellError:
-                    continue
-                return True
-            return False
-
-        stand_ins = {
-            "earliest": "window",
-            "latest": "window",
-            "latitude": "position",
-            "longitude": "position",
-        }
-        stand_ins |= {"window": "earliest", "position": "latitude"}
-        passed = []
-        for heading, alike, cells in self.strangers:
-            alike = [column for column in alike if could_be(column, cells)] if cells else []
-            absent = [
-                column
-                for column in alike
-                if column not in self.headings and stand_ins.get(column) not in self.headings
-            ]
-            choice = f'--column "{heading.title}=ignore" passes over it'
-            if absent[:1] == alike[:1] != [] or (absent and alike[0] in ("earliest", "latest")):
-                self.fault(
-                    self.header_row,
-                    heading.title,
-                    f"is not understood, and looks like {absent[0]}; "
-                    f'--column "{heading.title}={absent[0]}" reads it so, and {choice}',
-                )
-            elif alike:
-                self.warn(
-                    f"the column {heading.title} looks like {alike[0]}, "
-                    f"but is passed over in favour of {self.title(alike[0])}"
-                )
-            elif heading.title.casefold() in ("date", "day") and len(set(map(text_of, cells))) > 1:
-                self.warn(
-                    f"the rows differ in {heading.title}, but all are planned for one day; "
-                    f'--column "{heading.title}=date" dates their windows'
-                )
-            else:
-                passed.append(heading.title)
-        if passed:
-            self.notes.append(
-                f"Passed over: the column{'s' * (len(passed) > 1)} {', '.join(passed)}."
-            )
+            with contextlib.suppress(CellError):
+                stated = parse(cells[name]) if name in cells else part
+                if not any(math.isclose(stated, s, rel_tol=1e-4) for s in (part, sum(values))):
+                    self.warn(
+                        f"the total of {self.title(name)} in {self.where([row])} is "
+                        f"{stated:,.10g}, but the rows add up to {sum(values):,.10g}; "
+                        "is a row missing?"
+                    )

@@ -15,7 +15,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from hvrp.io.text import writing
 from hvrp.model.problem import KINDS
 from hvrp.planner.model.scenario import MAX_SCENARIO_SITES
-from hvrp.planner.tables.columns import FLEET_COLUMNS, SITE_COLUMNS, Columns
+from hvrp.planner.tables.columns import FLEET_COLUMNS, SITE_COLUMNS, TIMES, Columns
 
 _LISTS = {
     "role": "centre,hospital,fuel,site",
@@ -24,8 +24,6 @@ _LISTS = {
     "priority": "9,3,2,1",
 }
 _ALTERNATIVES = ("position", "window", "date")
-# As text, so that 14.30 is not turned into another time.
-_TIMES = ("earliest", "latest", "supplies_ready", "from", "until")
 PREPARED_ROWS = 300
 
 
@@ -40,7 +38,8 @@ def _fill(sheet: Any, source: Path, columns: Columns) -> None:
         sheet.column_dimensions[heading.column_letter].width = max(map(len, [name, *texts])) + 4
         for y, text in enumerate(texts, 2):
             sheet.cell(y, x, float(text) if re.fullmatch(r"-?[\d.]+", text) else text or None)
-        for y in range(2, PREPARED_ROWS) if name in _TIMES else ():
+        # As text, so that 14.30 is not turned into another time.
+        for y in range(2, PREPARED_ROWS) if name in TIMES else ():
             sheet.cell(y, x).number_format = "@"
         if name in _LISTS or name == "base":
             choices = (

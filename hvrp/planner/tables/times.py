@@ -5,13 +5,19 @@ from __future__ import annotations
 import datetime as dt
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from hvrp.errors import InputError
-from hvrp.planner.model.clock import DAY, CellError, is_number, parse_clock, plain, text_of
-
-if TYPE_CHECKING:
-    from hvrp.planner.model.scenario import Scenario
+from hvrp.planner.model.clock import (
+    DAY,
+    CellError,
+    clock_time,
+    is_number,
+    parse_clock,
+    plain,
+    text_of,
+)
+from hvrp.planner.model.scenario import Scenario
 
 Date = tuple[
     int, int, int, bool
@@ -23,8 +29,8 @@ _DATE = re.compile(
     r"\d\d?/\d\d?/\d\d\b)"
     rf"|(?P<named>\d\d?[-. ]*{_MONTH}[-, ]*\d{{4}}|{_MONTH} \d\d?,? \d{{4}})"
 )
-_ZONE = re.compile(r"(?<=[\dm ])(z|utc|gmt|(?:utc|gmt)?[-+]\d\d:?\d\d|(?P<local>lt?|local))$")
-_NEXT_DAY = re.compile(r"\s*\(?(\+\s?1( ?d| day)?|next day|tomorrow)\)?$")
+ZONE = re.compile(r"z|zulu|(?:utc|gmt)(?:\s*[-+]\d\d?(?::?\d\d)?)?|[-+]\d\d:?\d\d", re.IGNORECASE)
+_NEXT_DAY = re.compile(r"(.*\d)(?:\+1| ?\(\+1\)| ?\+1 ?d(?:ay)?| \(?next day\)?)")
 _NO_DATES = {
     (1899, 12, 30),
     (1899, 12, 31),
@@ -64,10 +70,24 @@ def _checked(date: Date, cell: Any) -> Date | None:
     return date
 
 
+def zone_named(text: str) -> str:
+    """One spelling for each time zone, such as UTC+05:45; empty if the text names none."""
+    from dateutil.parser import isoparser
+
+    if not ZONE.fullmatch(text):
+        return ""
+    offset = re.sub(r"(?<=[-+])(?=\d(:?\d\d)?$)", "0", re.sub(r"[^-+:\d]", "", text))
+    try:
+        zone = isoparser().parse_tzstr(offset or "Z")
+    except ValueError:
+        raise CellError(f"{text} is not a time zone") from None
+    return str(dt.timezone(zone.utcoffset(None)))
+
+
 def parse_moment(cell: Any) -> Moment:
     if isinstance(cell, dt.datetime):
         date = _checked((cell.year, cell.month, cell.day, False), cell)
-        zone = cell.strftime("%z").replace("+0000", "utc")
+        zone = zone_named(cell.strftime("%z"))
         return Moment(parse_clock(cell.time() if date else cell), date, zone)
     if isinstance(cell, dt.date):
         return Moment(None, _checked((cell.year, cell.month, cell.day, False), cell))
@@ -79,22 +99,36 @@ def parse_moment(cell: Any) -> Moment:
         text = (text[: found.start()] + text[found.end() :]).strip(" ,t")
         if not text and date:
             return Moment(None, date)
-    text, days = _NEXT_DAY.subn("", text)
+    text, days = re.sub(r"\s*(lt?|local)$", "", text), 0
     # Without a date, 08:00-10:00 is two times and no zone.
-    if (marked := _ZONE.search(text)) and (found or marked[1][0] not in "+-"):
-        offset = re.sub(r"[^-+\d]", "", marked[1])
-        zone = "" if marked["local"] else offset if offset.strip("+-0") else "utc"
-        text = text[: marked.start()].strip()
+    marked = re.fullmatch(rf"(.*?[\dm])\s*({ZONE.pattern})", text)
+    if marked and (found or marked[2][0] != "-"):
+        text, zone = marked[1], zone_named(marked[2])
+    if tomorrow := _NEXT_DAY.fullmatch(text):
+        text, days = tomorrow[1], 1
     if compact := re.fullmatch(r"(\d\d?)([0-5]\d)", text):
         if int(compact[1]) >= 30:
             raise CellError(f"{text} is not a clock time; write it like 06:30")
         text = f"{compact[1]}:{compact[2]}"
-    return Moment(
-        parse_clock(cell if is_number(cell) and not compact else _WORDS.get(text, text), 2 * DAY)
-        + DAY * days,
-        date,
-        zone,
+    minutes = parse_clock(
+        cell if is_number(cell) and not compact else _WORDS.get(text, text), 2 * DAY
     )
+    if days and (date or minutes >= DAY / 2):
+        raise CellError(
+            f"the +1 in {text_of(cell)[:30]} could be a time zone or the next day; "
+            f"write {text} UTC+1, or {clock_time(minutes + DAY)}"
+        )
+    return Moment(minutes + DAY * days, date, zone)
+
+
+def parse_time_of(cell: Any) -> float | None:
+    return parse_moment(cell).minutes
+
+
+def parse_date_of(cell: Any) -> Date | None:
+    """None for a date with a time, which is a time stamp."""
+    moment = parse_moment(cell)
+    return None if moment.minutes else moment.date
 
 
 def split_window(cell: Any) -> tuple[str, str]:
@@ -163,6 +197,8 @@ def _moment_of(written: Any, scenario: Scenario) -> float:
     moment = parse_moment(written)
     if moment.minutes is None or (moment.date and (moment.date[3] or scenario.date is None)):
         raise CellError(f"{text_of(written)[:30]!r} is not a time of the day; write it like 11:30")
+    if moment.zone not in ("", scenario.time_zone):
+        raise CellError(f"{text_of(written)[:30]} is in another time zone than the tables' times")
     if moment.date and scenario.date:
         return (
             round(moment.minutes * 60) / 60 + DAY * (dt.date(*moment.date[:3]) - scenario.date).days
@@ -171,7 +207,14 @@ def _moment_of(written: Any, scenario: Scenario) -> float:
 
 
 def takeover_time(written: Any, scenario: Scenario) -> float:
+    """Before the day begins nothing has been flown, so a slip would plan the past afresh."""
+    begins = min([scenario.windows[0, 0], *(scenario.shift(a)[0] for a in scenario.fleet)])
     try:
-        return _moment_of(written, scenario)
+        if (now := _moment_of(written, scenario)) >= begins - 1e-6:
+            return now
+        cause = f"{clock_time(now)} is before the flying day begins; "
+        if begins <= now + DAY / 2 <= scenario.windows[0, 1]:
+            cause += f"is {clock_time(now + DAY / 2)} meant? "
+        raise CellError(f"{cause}If nothing has flown yet, give {clock_time(begins)}")
     except CellError as error:
         raise InputError(f"the time at which the new plan takes over: {error}") from None

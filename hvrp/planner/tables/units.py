@@ -19,6 +19,7 @@ class Unit(NamedTuple):
 
 
 KG = Unit("kg", MASS, 1)
+TONNE = Unit("t", MASS, 1000)
 KM = Unit("km", LENGTH, 1)
 KMH = Unit("km/h", SPEED, 1)
 MINUTE = Unit("min", DURATION, 1)
@@ -30,7 +31,7 @@ _SPELLINGS = {
     KG: "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes",
     Unit("g", MASS, 1e-3): "g grams",
     POUND: "lb lbs pound pounds",
-    Unit("t", MASS, 1000): "t mt tonne tonnes metricton metrictons metrictonnes",
+    TONNE: "t mt tonne tonnes metricton metrictons metrictonnes",
     Unit("t, kg or lb", MASS, 0): "ton tons",
     KM: "km kms kilometre kilometres kilometer kilometers",
     NAUTICAL_MILE: "nm nmi nauticalmile nauticalmiles",

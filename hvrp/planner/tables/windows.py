@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import datetime as dt
-import re
 from typing import Any
 
-from hvrp.model.problem import clock_time
-from hvrp.planner.model.clock import DAY
+from hvrp.planner.model.clock import DAY, CellError, clock_time
 from hvrp.planner.tables.table import Table
-from hvrp.planner.tables.times import Date, Moment, calendar, parse_moment, split_window, within_day
+from hvrp.planner.tables.times import (
+    Date,
+    Moment,
+    calendar,
+    parse_moment,
+    split_window,
+    within_day,
+    zone_named,
+)
 
 DEFAULT_DAY = (6 * 60.0, 18 * 60.0)
 LONGEST_NIGHT = 16 * 60  # a longer window that ends before it starts is taken for a slip
@@ -20,8 +26,14 @@ _BLANK = Moment(None)
 
 
 def _moments(table: Table, column: str) -> list[Moment]:
-    remark = table.headings[column].remark.casefold() if column in table.headings else ""
-    zone = re.sub(r"[^-+\d]", "", remark) or "utc" if re.match("z|utc|gmt", remark) else ""
+    remark = table.headings[column].remark if column in table.headings else ""
+    try:
+        zone = zone_named(
+            remark or (table.headings["window"].remark if "window" in table.headings else "")
+        )
+    except CellError as error:
+        table.fault(table.header_row, column, str(error))
+        zone = ""
     moments = [moment or _BLANK for moment in table.column(column, parse_moment, _BLANK)]
     return [m._replace(zone=m.zone or zone) if m.minutes is not None else m for m in moments]
 
@@ -43,7 +55,7 @@ def _spread_windows(table: Table) -> None:
 class Clock:
     """Made from the sites' table, whose first centre sets the day and its date."""
 
-    def __init__(self, table: Table, centre: int, date: dt.date | None) -> None:
+    def __init__(self, table: Table, centre: int, date: dt.date | None, is_firm: bool) -> None:
         if "window" in table.headings and not {"earliest", "latest"} <= table.headings.keys():
             _spread_windows(table)
         elif "window" in table.headings:
@@ -54,6 +66,7 @@ class Clock:
             column: _moments(table, column) for column in ("earliest", "latest", "supplies_ready")
         }
         self.row_dates = [moment.date for moment in _moments(table, "date")]
+        self.is_firm = is_firm  # a date that is only remembered yields to the table's own
         self.date, self.days, self.day = date, dict[Date, int](), DEFAULT_DAY
         self.zones = {
             m.zone for moments in self.moments.values() for m in moments if m.minutes is not None
@@ -65,11 +78,14 @@ class Clock:
                 "its times are in several time zones, or only some name theirs; write all in one",
             )
         elif zone := next(iter(self.zones), ""):
-            table.notes.append(
-                f"Times are {zone.upper() if zone == 'utc' else 'UTC' + zone}, in the plan too."
-            )
+            table.notes.append(f"Times are {zone}, in the plan too.")
         self._find_date(table, centre)
         self.day = self.window(table, centre, ("earliest", "latest"), self.moments, True)
+        if self.day[0] >= DAY:
+            cause = (
+                "the flying day cannot begin on the next day; write a time zone like 06:00 UTC+1"
+            )
+            table.fault(table.rows[centre][0], "earliest", cause)
 
     def _find_date(self, table: Table, centre: int) -> None:
         dates = {m.date for moments in self.moments.values() for m in moments if m.date} | set(
@@ -94,16 +110,15 @@ class Clock:
                 "or give --date",
             )
             return
-        first = (
-            meant[own] if own else self.date or (meant[dates.pop()] if len(dates) == 1 else None)
-        )
+        only = meant[dates.pop()] if len(dates) == 1 else None
+        first = meant[own] if own else self.date or only
         if first is None:
             table.fault(
                 table.rows[centre][0],
                 "earliest",
                 "needs its date, as the other rows have several; or give --date",
             )
-        elif self.date not in (None, first):
+        elif self.is_firm and self.date != first:
             table.fault(
                 table.rows[centre][0], "earliest", f"is on {first}, but --date says {self.date}"
             )

@@ -116,7 +116,9 @@ def sheets_of(content: bytes, source: str, limit: int) -> list[Grid]:
                 for flag in (True, False)
             )
             pairs = zip(values.worksheets, formulas.worksheets, strict=True)
-            return [_grid(*pair, source, limit, awaits) for pair in pairs]
+            if grids := [_grid(*pair, source, limit, awaits) for pair in pairs]:
+                return grids
+            raise InputError(f"{source}: the workbook has no sheet of cells")
     except InputError:
         raise
     except Exception:  # openpyxl has no exception of its own for a damaged file

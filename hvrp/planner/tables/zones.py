@@ -1,67 +1,20 @@
-"""The features of a GeoJSON file, and no-fly zones from its polygons."""
+"""No-fly zones: the polygons of a GeoJSON, KML or KMZ file."""
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import shapely
 
-from hvrp.errors import InputError, optional
-from hvrp.io.text import PathLike, read_text
+from hvrp.errors import InputError
+from hvrp.io.text import PathLike, read_bytes
 from hvrp.planner.model.clock import text_of
+from hvrp.planner.model.zones import Zone
+from hvrp.planner.tables.features import Feature, features_of, parts_of
+from hvrp.planner.tables.grids import MAX_MEGABYTES
 
-if TYPE_CHECKING:
-    from hvrp.planner.model.zones import Zone
-
-MAX_MEGABYTES = 20
 MAX_ZONES, MAX_VERTICES = 500, 200_000
-
-
-def features_of(text: str, source: str) -> list[tuple[Any, dict[str, Any]]]:
-    """Each feature's geometry and properties."""
-    try:
-        content = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{source}, line {error.lineno}: not valid JSON: {error.msg.lower()}"
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError(
-            f"{source}: not GeoJSON: it is nested too deeply, or has a number too long"
-        ) from None
-    if not isinstance(content, dict) or not isinstance(content.get("type"), str):
-        raise InputError(f'{source}: not GeoJSON: it has no "type"')
-    if content.get("crs") and not re.search("CRS84|4326", json.dumps(content["crs"])):
-        raise InputError(
-            f"{source}: its coordinates are not longitude and latitude; "
-            "export it in WGS 84 (EPSG:4326)"
-        )
-    features = content.get("features") if content["type"] == "FeatureCollection" else [content]
-    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
-        raise InputError(f'{source}: not GeoJSON: "features" must be a list of objects')
-    return [
-        (
-            f.get("geometry") if "geometry" in f or f.get("type") == "Feature" else f,
-            f["properties"] if isinstance(f.get("properties"), dict) else {},
-        )
-        for f in features
-    ]
-
-
-def _polygons(geometry: Any, place: str) -> Iterator[Any]:
-    kind = geometry.get("type") if isinstance(geometry, dict) else None
-    if kind == "GeometryCollection":
-        for part in geometry["geometries"]:
-            yield from _polygons(part, place)
-    elif kind in ("Polygon", "MultiPolygon"):
-        yield from [geometry["coordinates"]] if kind == "Polygon" else geometry["coordinates"]
-    else:
-        raise InputError(
-            f"{place}: a zone must be a polygon, not {'a ' + str(kind)[:20] if kind else 'empty'}"
-        )
 
 
 def _ring(points: Any, place: str) -> Any:
@@ -81,40 +34,44 @@ def _ring(points: Any, place: str) -> Any:
     return ring
 
 
-def load_zones(path: PathLike) -> tuple[Zone, ...]:
-    shapely = optional("shapely", "a file of no-fly zones", "planner")
-    from hvrp.planner.model.zones import Zone
-
-    features, zones, vertices = features_of(read_text(path, MAX_MEGABYTES), str(path)), [], 0
-    if len(features) > MAX_ZONES:
-        raise InputError(f"{path}: there are more zones than the limit of {MAX_ZONES}")
-    for number, (geometry, properties) in enumerate(features, 1):
-        place = f"{path}, feature {number}"
-        try:
-            polygons = [
-                [_ring(ring, place) for ring in rings] for rings in _polygons(geometry, place)
-            ]
-            shapes = [shapely.Polygon(rings[0], rings[1:]) for rings in polygons]
-        except InputError:
-            raise
-        except (TypeError, ValueError, KeyError, IndexError, OverflowError):
+def _polygons(geometry: Any, place: str) -> list[Any]:
+    try:
+        parts = parts_of(geometry) if geometry else []
+        kinds = {kind for kind, _ in parts}
+        if "Polygon" not in kinds or kinds - {"Polygon", "Point"}:  # a point only holds the label
+            other = min(kinds - {"Polygon"}, default="")[:20]
             raise InputError(
-                f"{place}: its coordinates are not rings of [longitude, latitude]"
-            ) from None
-        if (
-            vertices := vertices + sum(len(ring) for rings in polygons for ring in rings)
-        ) > MAX_VERTICES:
-            raise InputError(
-                f"{path}: the zones have more corners than the limit of {MAX_VERTICES:,}"
+                f"{place}: a zone must be a polygon, not {f'a {other}' if other else 'empty'}"
             )
+        polygons = [[_ring(ring, place) for ring in xy] for kind, xy in parts if kind == "Polygon"]
+        return [shapely.Polygon(rings[0], rings[1:]) for rings in polygons]
+    except InputError:
+        raise
+    except (TypeError, ValueError, KeyError, IndexError, OverflowError):
+        raise InputError(
+            f"{place}: its coordinates are not rings of [longitude, latitude]"
+        ) from None
+
+
+def zones_of(features: list[Feature], source: str) -> tuple[Zone, ...]:
+    zones = []
+    for number, (word, geometry, properties) in enumerate(features, 1):
+        polygons = _polygons(geometry, place := f"{source}, {word} {number}")
         # An outline that crosses itself closes all that it goes round.
-        shape = shapely.union_all(
-            [shapely.make_valid(s, method="structure", keep_collapsed=False) for s in shapes]
-        )
-        if shape.is_empty:
+        valid = shapely.make_valid(polygons, method="structure", keep_collapsed=False)
+        if (shape := shapely.normalize(shapely.union_all(valid))).is_empty:
             raise InputError(f"{place}: the polygon has no area")
-        name = next(
-            (text_of(value) for key, value in properties.items() if key.lower() == "name"), ""
-        )
+        name = next((text_of(v) for key, v in properties.items() if key.lower() == "name"), "")
         zones.append(Zone(name[:200] or f"zone {number}", shape))
     return tuple(zones)
+
+
+def load_zones(path: PathLike) -> tuple[Zone, ...]:
+    if (features := features_of(read_bytes(path, MAX_MEGABYTES), str(path))) is None:
+        raise InputError(f"{path}: no-fly zones must be GeoJSON, KML or KMZ")
+    if len(features) > MAX_ZONES:
+        raise InputError(f"{path}: there are more zones than the limit of {MAX_ZONES}")
+    zones = zones_of(features, str(path))
+    if shapely.get_num_coordinates([zone.shape for zone in zones]).sum() > MAX_VERTICES:
+        raise InputError(f"{path}: the zones have more corners than the limit of {MAX_VERTICES:,}")
+    return zones

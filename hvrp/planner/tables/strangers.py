@@ -1,0 +1,101 @@
+"""Columns whose heading is on no list. One that may be a missing rule's stops the run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from hvrp.planner.model.clock import CellError, text_of
+from hvrp.planner.tables.columns import NEEDS
+from hvrp.planner.tables.headings import DEAD, Heading, lookalikes
+from hvrp.planner.tables.table import Table, listed
+
+Parsers = Mapping[str, Callable[[Any], Any]]
+
+# A heading with one of these words resembles a column only if its cells could be that column's.
+_ASIDES = """note notes comment comments remark remarks description details contact phone source id
+code pcode uuid submission submitted updated reported tail registration serial altitude precision
+accuracy elevation time type to by first last""".split()  # noqa: SIM905
+# The same goes for these columns, whose words are common.
+_SELDOM_MEANT = "role beds fuel types supplies_ready base from until flight_hours date".split()  # noqa: SIM905
+_INSTEAD = {"earliest": "window", "latest": "window", "window": "earliest"}
+_INSTEAD |= {"latitude": "position", "longitude": "position", "position": "latitude"}
+
+
+def fits(parse: Callable[[Any], Any] | None, cell: Any) -> bool:
+    try:
+        return parse is not None and parse(cell) is not None
+    except CellError:
+        return False
+
+
+def _resembled(table: Table, heading: Heading, cells: list[Any], parsers: Parsers) -> list[str]:
+    is_aside = bool(set(_ASIDES).intersection(heading.words))
+    alike = [
+        column
+        for column in lookalikes(heading, table.columns)
+        if not (is_aside or column in _SELDOM_MEANT)
+        or any(fits(parsers.get(column), c) for c in cells)
+    ]
+    if DEAD.intersection(heading.words) and not {"injured", "wounded"}.intersection(heading.words):
+        alike = [column for column in alike if column != "casualties"]
+    if len({text_of(cell)[:10] for cell in cells}) < 2:  # one date for all is the flying day's
+        alike = [column for column in alike if column != "date"]
+    if not alike and not is_aside:  # clock times under any heading, in any language
+        alike = [
+            column
+            for column in ("earliest", "latest", "from", "until")
+            if all(fits(parsers.get(column), c) and ":" in text_of(c) for c in cells)
+        ]
+    return alike
+
+
+def _ways_to_read(title: str, column: str) -> str:
+    meanings = [f"priority (1={end})" for end in ("highest", "lowest")]
+    return " or ".join(
+        f'--column "{title}={meaning}"'
+        for meaning in (meanings if column == "priority" else [column])
+    )
+
+
+def _refuse_parts(table: Table, need: str, parts: list[str]) -> None:
+    """Advice that named one of them alone would lose the others."""
+    titles = [h.title for h in table.parts_of(need).values()] + parts
+    flags = " ".join(f'--column "{title}={need}"' for title in titles)
+    effect = "adds them up" if len(titles) > 1 else "reads it so"
+    cause = f"is not understood, and looks like {need}; {flags} {effect}"
+    table.fault(
+        table.header_row,
+        listed(parts),
+        f'{cause}. If a column is no need, --column "Its name=ignore"',
+    )
+    table.advised.add(need)
+
+
+def judge_strangers(table: Table, parsers: Parsers) -> None:
+    """`parsers` say whether a cell could be a column's."""
+    passed, parts = [], dict[str, list[str]]()
+    for heading, cells in table.strangers:
+        alike = [] if heading.is_chosen or not cells else _resembled(table, heading, cells, parsers)
+        absent = [c for c in alike if not {c, _INSTEAD.get(c, c)} & table.headings.keys()]
+        counts_people = "casualties" in alike and any(fits(parsers["casualties"], c) for c in cells)
+        if counts_people or (absent and absent[0] in NEEDS):
+            parts.setdefault("casualties" if counts_people else absent[0], []).append(heading.title)
+        elif absent:
+            ways = " or ".join(_ways_to_read(heading.title, column) for column in absent[:2])
+            cause = (
+                f"is not understood, and looks like {' or '.join(absent[:2])}; {ways} reads it so"
+            )
+            ignoring = f'--column "{heading.title}=ignore" passes over it'
+            table.fault(table.header_row, heading.title, f"{cause}, and {ignoring}")
+            table.advised.update(absent[:2])
+        elif alike:
+            used = table.title(alike[0] if alike[0] in table.headings else _INSTEAD[alike[0]])
+            fate = f"is passed over in favour of {used}"
+            table.warn(f"the column {heading.title} looks like {alike[0]}, but {fate}")
+        else:
+            passed.append(heading.title)
+    for need, titles in parts.items():
+        _refuse_parts(table, need, titles)
+    if passed:
+        table.notes.append(f"Passed over: the column{'s' * (len(passed) > 1)} {', '.join(passed)}.")
