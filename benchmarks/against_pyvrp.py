@@ -47,13 +47,16 @@ def main() -> None:
     parser.add_argument(
         "--large", type=Path, metavar="FOLDER", help="with C1_10_1.vrp and its like"
     )
+    parser.add_argument(
+        "--only", default="*", metavar="PATTERN", help="of the large, such as *_[14]"
+    )
     parser.add_argument("--large-seconds", type=float, default=60)
     parser.add_argument("--other", nargs="*", default=[], metavar="FILE", help="each gets 10 s")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     parser.add_argument("--commiv", action="store_true", help="also race it on Solomon's")
     parser.add_argument("--keep", metavar="FOLDER", help="store the runs here, to resume later")
     options = parser.parse_args()
-    files = sorted(options.large.glob("*.vrp")) if options.large else []
+    files = sorted(options.large.glob(f"{options.only}.vrp")) if options.large else []
     if options.large and not files:
         parser.error(f"{options.large} holds no .vrp file")
     large, others = ([hvrp.load(f, "dimacs") for f in group] for group in (files, options.other))

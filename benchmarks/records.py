@@ -2,9 +2,9 @@
 
 import argparse
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
+import loky
 import pandas as pd
 
 import hvrp
@@ -33,7 +33,7 @@ def main() -> None:
     known = known[known.optimal == options.proven] if options.open or options.proven else known
     run = partial(solve, seconds=options.seconds, seed=options.seed, warm=options.warm)
     distances = {}
-    with ProcessPoolExecutor() as pool:
+    with loky.ProcessPoolExecutor() as pool:
         for name, plan in zip(known.index, pool.map(run, known.index), strict=True):
             distances[name] = float("nan") if plan.unserved else plan.distance
             if options.record:

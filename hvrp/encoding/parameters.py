@@ -16,7 +16,7 @@ RANGES: dict[str, tuple[float, float]] = {
     **dict.fromkeys(["patience", "routes_removed", "clear_every", "ants"], _COUNT),
     **dict.fromkeys(["removed", "longest_string"], _COUNT),
     **dict.fromkeys(["start_temperature", "warm_temperature", "end_temperature"], _POSITIVE),
-    **dict.fromkeys(["tenure", "two_opt", "chains", "long_leg", "diversification"], (0, 100_000)),
+    **dict.fromkeys(["tenure", "two_opt", "long_leg", "diversification"], (0, 100_000)),
     **dict.fromkeys(["alpha", "beta", "gamma"], (0, 10)),
     "deposit": _POSITIVE,
     "neighbours": (0, 500),

@@ -40,7 +40,6 @@ class Parameters(NamedTuple):
     start_temperature: float = 1.5  # all in mean distances to a need's ten nearest neighbours
     warm_temperature: float = 0.3  # for a run that starts from a good plan
     end_temperature: float = 0.1
-    chains: float = 0.4  # searches for a chain of tail exchanges, per iteration
 
 
 @by_reference
@@ -85,7 +84,7 @@ def _release_riders(data: Data, state: State, rng: Rng, route: int) -> None:
 
 @inline
 def _remove_rescue_stops(data: Data, state: State, old: int) -> None:
-    """... at the sites of the removed deliveries, whose new routes may have seats to spare."""
+    """Those at the sites of the removed deliveries, whose new routes may have seats to spare."""
     for place in range(old, state.tally[0].waiting):
         delivery = state.waiting[place]
         group = data.need[delivery].partner

@@ -21,13 +21,11 @@ from hvrp.kernels.strings import ADJACENT, MOST_STRINGS, Parameters, Ruins
 from hvrp.model.problem import Array
 from hvrp.search.budget import Budget
 from hvrp.sisr.kernels.annealing import Annealing, anneal
-from hvrp.sisr.kernels.chains import new_chains
 from hvrp.sisr.kernels.orders import new_orders
 from hvrp.sisr.kernels.pool import new_pool
 from hvrp.sisr.kernels.recreation import ORDERS, ORDERS_WITH_PICKUPS, Recreation
 from hvrp.sisr.own_ruin import OwnRuin
 
-LINKS = 20  # that the search for a chain may weigh
 FIRST_SPAN = 2000  # removals, in a run's first call of the kernel
 FEWEST_STOPS = 0.65  # per need, when ruins are scaled
 NEAR = 48  # needs beside which an insertion is tried
@@ -101,7 +99,6 @@ class Annealer:
         self.pooled_below = POOLED_BELOW if pool_entries else 0.0
         drawn = ORDERS_WITH_PICKUPS if self.data.pickups else ORDERS
         self.orders = [new_orders(self.data, drawn) for _ in self.rngs]
-        self.chains = [new_chains(self.data, LINKS) for _ in self.rngs]
         self.blank, self.kernels = encoding.new_state(), dict[Any, Any]()
         self.absence = [np.zeros(encoding.needs, int) for _ in self.rngs]
         self.scale = _spacing(encoding)
@@ -149,7 +146,6 @@ class Annealer:
             accepted=accepted,
             ruins=Ruins(self.adjacent, np.zeros(MOST_STRINGS, int)),
             recreation=Recreation(self.orders[thread], stage.elsewhere, stage.reserve),
-            chains=self.chains[thread],
             packing=float(stage.packing),
             steady=stage.steady,
             tour=np.roll(tour, int(self.rngs[thread][0]) % len(tour)),

@@ -18,12 +18,11 @@ HIGHEST_MELTING, HIGHEST_FREEZING = 2.0, 0.3  # a far centre adds distance, but 
 
 
 class Regime(NamedTuple):
-    """The first five multiply the `Parameters` that they name."""
+    """The first four multiply the `Parameters` that they name."""
 
     removed: float
     longest_string: float
     split: float
-    chains: float
     new_route: float
     elsewhere: float  # see `Recreation`
     reserve: float
@@ -33,7 +32,6 @@ class Regime(NamedTuple):
     def adjusted(self, parameters: Parameters) -> Parameters:
         return scaled(parameters, self.removed, self.longest_string)._replace(
             split=self.split * parameters.split,
-            chains=self.chains * parameters.chains,
             new_route=self.new_route * parameters.new_route,
         )
 
@@ -53,10 +51,10 @@ class Regime(NamedTuple):
 
 
 # Short routes are full, so a gain needs small trades among many of them.
-SHORT = Regime(0.9, 0.45, 1.7, 1.75, 1.7, elsewhere=0.75, reserve=0.8, steady=0.66, melting=0.42)
-LONG = Regime(1.3, 0.8, 1.4, 1.0, 1.0, elsewhere=0.7, reserve=0.8, steady=0.0, melting=1.7)
+SHORT = Regime(0.9, 0.45, 1.7, 1.7, elsewhere=0.75, reserve=0.8, steady=0.66, melting=0.42)
+LONG = Regime(1.3, 0.8, 1.4, 1.0, elsewhere=0.7, reserve=0.8, steady=0.0, melting=1.7)
 # Those two pay only where there is time to converge.
-HURRIED = Regime(0.8, 1.0, 1.0, 1.0, 1.0, elsewhere=0.0, reserve=0.0, steady=0.0, melting=1.7)
+HURRIED = Regime(0.8, 1.0, 1.0, 1.0, elsewhere=0.0, reserve=0.0, steady=0.0, melting=1.7)
 
 
 def regime_of(long_routes: bool, epochs: int) -> Regime:

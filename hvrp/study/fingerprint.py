@@ -21,8 +21,6 @@ _FIRST_REVISIONS = {
     "aco": "a9226a59999b",
     "hga": "84da39178933",
     "sa": "c73d94f8f770",
-    "sisr": "2617509ea93c",
-    "milp": "5207aa0f0620",
     "pyvrp": "d7fe03eb554c",
 }
 
@@ -39,14 +37,12 @@ def instance_fingerprint(instance: Instance) -> str:
     return digest(sorted((field, _content(value)) for field, value in vars(instance).items()))
 
 
-def revision_code(algorithm: str, parameters: dict[str, Any]) -> str:
+def revision_code(algorithm: str) -> str:
     """What stands for a built-in algorithm's code in the key of its runs."""
     method = algorithm if algorithm == "pyvrp" else ALGORITHMS[algorithm].method
     revision = PEER_REVISION if method == "pyvrp" else REVISIONS[method]
-    # With these settings, the runs stored under the first revision's code may never have searched.
-    stalled = method == "sisr" and 4 * parameters["removed"] < 1 + parameters["longest_string"]
     plain = f"{method}/{revision}"
-    return _FIRST_REVISIONS.get(method, plain) if revision == 1 and not stalled else plain
+    return _FIRST_REVISIONS.get(method, plain) if revision == 1 else plain
 
 
 def keyed_parameters(algorithm: str, parameters: dict[str, Any]) -> dict[str, Any]:

@@ -91,7 +91,7 @@ class Solver:
         if self.is_users:  # operators depend on hvrp's own source too, and naming it brings that in
             code = function_fingerprint(self.function or (self.operators, parameters_of))
         else:
-            code = revision_code(self.name, self.parameters)
+            code = revision_code(self.name)
         return {"code": code, "versions": library_versions(*extras)}
 
     @functools.cached_property

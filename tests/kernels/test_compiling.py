@@ -105,59 +105,17 @@ def test_a_damaged_or_full_cache_costs_only_a_compilation(tmp_path):
     assert [python(ONE_KERNEL, environment) for _ in range(2)] == ["-2 0\n", "-2 1\n"]
 
 
-FIRST_USE = """
-import os, sys, hvrp, loky
-from numba.core import event
-
-def watch(name, arguments):
-    if name == "subprocess.Popen" and "-P" in arguments[1]:
-        print("second process")
-
-sys.addaudithook(watch)
-sys.executable = os.environ.get("SECOND", "no-such-python")
-loky.cpu_count = lambda: int(os.environ["CORES"])
-with event.install_recorder("numba:compile") as recorder:
-    hvrp.solve(hvrp.load("rs4"), iterations=1)
-compiled = {entry.data["dispatcher"].__name__ for _, entry in recorder.buffer}
-print(*sorted(compiled & {"anneal", "decode", "repair", "cross", "borrow"}))
-"""
-
-
-@pytest.mark.parametrize(("cores", "started"), [("2", "second process\n"), ("1", "")])
-def test_a_second_process_spares_the_small_kernels_but_is_never_needed(tmp_path, cores, started):
-    environment = {"NUMBA_CACHE_DIR": str(tmp_path), "CORES": cores}
-    python(
-        "import runpy; runpy.run_module('hvrp.sisr.rehearsal', None, '__main__')",
-        environment,
-    )
-    assert python(FIRST_USE, environment) == f"{started}anneal\n"
-    assert python(FIRST_USE, environment) == "\n"
-
-
-def test_a_second_process_that_lags_may_finish(tmp_path):
-    script, done = tmp_path / "lagging", tmp_path / "done"
-    script.write_text(
-        f"""#!/bin/sh
-until ls '{tmp_path}'/hvrp/*/*.anneal-*.nbc; do sleep 0.1; done
-sleep 1 && touch '{done}'
-"""
-    )
-    script.chmod(0o700)
-    python(FIRST_USE, {"NUMBA_CACHE_DIR": str(tmp_path), "CORES": "2", "SECOND": str(script)})
-    assert done.exists()
-
-
 LARGE_FIRST_USE = """
 import hvrp
-from hvrp.sisr.kernels.edge_assembly import borrow
+from hvrp.sisr.kernels.edge_assembly import assemble
 from tests.makers import timed_instance
 
 hvrp.solve(timed_instance(casualties=[0] + [1] * 450, transport_seats=9), iterations=110_000)
-print(len(borrow.compiled.signatures))
+print(len(assemble.compiled.signatures))
 hvrp.solve(timed_instance(), iterations=1)
-print(len(borrow.compiled.signatures))
+print(len(assemble.compiled.signatures))
 hvrp.solve(timed_instance(), iterations=110_000)
-print(len(borrow.compiled.signatures))
+print(len(assemble.compiled.signatures))
 """
 
 
@@ -165,26 +123,29 @@ def test_a_large_instance_compiles_just_what_it_may_need_before_its_clock_starts
     assert python(LARGE_FIRST_USE) == "0\n1\n1\n"
 
 
-OWN_NUMBA_CODE = """
-import hvrp, numba
-from hvrp.encoding.encoding import Encoding
-from hvrp.kernels import chromosome, insertion, rng
-from tests.makers import line_instance
+USERS_FASTMATH = """
+import numba, numpy as np
+from hvrp.kernels import cooling
 
-def plan_by(repair):
-    encoding = Encoding(line_instance())
-    state = encoding.new_state()
-    chromosome.decode(encoding.data, state, encoding.new_best().genes)
-    repair(encoding.data, state, rng.new_rng(1))
-    return state.tally["distance"][0]
-
-print(plan_by(insertion.repair), plan_by(numba.njit(lambda d, s, r: insertion.repair(d, s, r))))
+numba.njit(fastmath=True)(lambda: cooling.temperature_at(2.0, 1.0, 0.5))()
+(code,) = cooling.temperature_at.compiled.inspect_llvm().values()
+print(" fast " in code)
 """
 
 
-def test_plain_numba_code_can_call_what_a_kernel_has_already_linked(tmp_path):
-    ours, theirs = map(float, python(OWN_NUMBA_CODE, {"NUMBA_CACHE_DIR": str(tmp_path)}).split())
-    assert ours == theirs >= 60
+def test_a_users_fastmath_stays_out_of_our_code():
+    assert python(USERS_FASTMATH) == "False\n"
+
+
+def test_the_cache_drops_its_long_unused_folders(tmp_path):
+    for age in range(40):
+        (folder := tmp_path / "hvrp" / f"{age:016x}").mkdir(parents=True)
+        os.utime(folder, (0, 10**9 - age))
+    (other := tmp_path / "hvrp" / "not-ours").mkdir()
+    os.utime(other, (0, 0))
+    python(ONE_KERNEL, {"NUMBA_CACHE_DIR": str(tmp_path)})
+    left = {path.name for path in other.parent.iterdir()}
+    assert (f"{0:016x}" in left, f"{39:016x}" in left, other.name in left) == (True, False, True)
 
 
 def test_solving_imports_no_wing():

@@ -61,7 +61,9 @@ def test_no_report_for_a_broken_plan(tmp_path):
 
 def test_people_come_first_and_a_wait_aboard_is_flagged(page, tmp_path):
     scenario = hvrp.load_scenario(*case("casualties-held-aboard"))
-    opened(page, tmp_path, scenario, hvrp.plan_day(scenario, objective="distance", iterations=200).plan)
+    opened(
+        page, tmp_path, scenario, hvrp.plan_day(scenario, objective="distance", iterations=200).plan
+    )
     assert page.inner_text("#care tbody tr").split() == ["9", "4", "0", "621", "621"]
     assert "4 from Critical (priority 9) wait 579 min aboard Lift-1" in page.inner_text("#held")
     assert "2 helicopters" in page.inner_text("#reading")

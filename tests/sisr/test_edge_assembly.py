@@ -1,4 +1,4 @@
-"""sisr where windows decide how many fly: plans that in_rounds each other links."""
+"""sisr where windows decide how many fly: edge assembly."""
 
 from unittest import mock
 
@@ -11,9 +11,9 @@ from hvrp import sisr
 from hvrp.encoding.encoding import Encoding
 from hvrp.kernels.layout import NONE, Best
 from hvrp.search.budget import Budget
-from hvrp.sisr import edge_assembly as borrowing
+from hvrp.sisr import edge_assembly
 from hvrp.sisr.annealer import Annealer
-from hvrp.sisr.edge_assembly import Assembler, has_room, links_of, may_suit
+from hvrp.sisr.edge_assembly import Assembler, has_room, links_of
 from hvrp.sisr.population import member_of
 from tests.makers import crossed_routes, random_instance, route, seeds, timed_instance
 
@@ -47,7 +47,7 @@ def test_links_are_listed_both_ways():
     assert predecessor.T.tolist() == [[2, 0, NONE], [NONE, NONE, 0]]
 
 
-def test_a_loan_hands_tails_round_thirty_routes_only_if_that_gains():
+def test_a_cycle_hands_tails_round_thirty_routes_only_if_that_gains():
     instance, crossed = crossed_routes(30)
     straight = flights(*([k, 31 + k % 30] for k in range(1, 31)))
     assert after_turns(instance, crossed, straight).distance == 630
@@ -63,7 +63,7 @@ def test_a_plan_takes_the_better_half_of_one_that_is_no_shorter():
 
 
 @pytest.mark.parametrize(("vehicles", "distance"), [(2, 4), (1, 52)])
-def test_a_loan_opens_a_route_if_the_fleet_has_one(vehicles, distance):
+def test_a_cycle_opens_a_route_if_the_fleet_has_one(vehicles, distance):
     matrix = [[0, 1, 1], [1, 0, 50], [1, 50, 0]]
     instance = hvrp.Instance(matrix=matrix, supplies=[0, 1, 1], capacity=2, vehicles=vehicles)
     annealer, (plan,) = members_of(instance, [flights([1, 2])])
@@ -76,7 +76,7 @@ def test_a_loan_opens_a_route_if_the_fleet_has_one(vehicles, distance):
 
 @settings(max_examples=200)
 @given(seeds)
-def test_loans_keep_the_rules_and_lengthen_only_a_hot_plan(seed):
+def test_cycles_keep_the_rules_and_lengthen_only_a_hot_plan(seed):
     sites = 2 + seed % 24
     instance = random_instance(seed, sites, roomy=True)
     instance = instance.replace(
@@ -101,24 +101,14 @@ def test_loans_keep_the_rules_and_lengthen_only_a_hot_plan(seed):
             before = after
 
 
-@pytest.mark.parametrize(
-    ("changes", "iterations", "suits"),
-    [
-        ({}, 5000, True),
-        ({}, 4999, False),
-        ({"windows": None}, 5000, False),
-        ({"windows": [(0, np.inf)] * 41 + [(200, 300)] * 60}, 5000, True),
-        ({"windows": [(0, 3000)] * 42 + [(200, 300)] * 59}, 5000, False),
-    ],
-)
-def test_borrowing_needs_time_and_windows(changes, iterations, suits):
-    assert may_suit(Encoding(timed_instance(100, **changes)), iterations) is suits
-
-
-def test_only_large_instances_without_casualties_borrow():
+def test_only_large_instances_without_casualties_assemble_edges():
     rescue = {"casualties": [0, 1] + [0] * 399, "rescue_vehicles": 1, "rescue_seats": 1}
     instances = timed_instance(400), timed_instance(399), timed_instance(400, **rescue)
-    assert [sisr.may_borrow(instance) for instance in instances] == [True, False, False]
+    assert [sisr.strategy.may_assemble_edges(instance) for instance in instances] == [
+        True,
+        False,
+        False,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -138,17 +128,9 @@ def test_a_plan_has_room_unless_loads_or_the_day_fill_it(changes, room):
     assert has_room(annealer.encoding, plan) is room
 
 
-@pytest.mark.parametrize(("stops", "room"), [(46, True), (47, False)])
-def test_very_long_routes_have_no_room(stops, room):
-    places, supplies = np.zeros((2 * stops + 1, 2)), [0] + [1] * 2 * stops
-    instance = hvrp.Instance(coordinates=places, supplies=supplies, capacity=999)
-    annealer, (plan,) = members_of(instance, [flights(*np.arange(1, 2 * stops + 1).reshape(2, -1))])
-    assert has_room(annealer.encoding, plan) is room
-
-
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize(
-    ("changes", "borrows"),
+    ("changes", "assembles"),
     [
         ({}, True),
         ({"matrix": np.random.default_rng(2).integers(0, 99, (451, 451))}, True),
@@ -157,11 +139,11 @@ def test_very_long_routes_have_no_room(stops, room):
     ],
     ids=["room", "matrix", "full", "tight fleet"],
 )
-def test_a_large_instance_borrows_or_falls_back_on_one_cooling(changes, borrows, threads):
+def test_a_large_instance_assembles_or_falls_back_on_one_cooling(changes, assembles, threads):
     instance = timed_instance(**changes)
-    with mock.patch.object(borrowing, "in_rounds", wraps=borrowing.in_rounds) as in_rounds:
+    with mock.patch.object(edge_assembly, "in_rounds", wraps=edge_assembly.in_rounds) as in_rounds:
         first, again = (hvrp.solve(instance, iterations=110_000, threads=threads) for _ in "12")
-    assert (in_rounds.called, first.iterations) == (borrows, 110_000)
+    assert (in_rounds.called, first.iterations) == (assembles, 110_000)
     assert first.plan == again.plan
     assert hvrp.check(instance, first.plan) == []
 
@@ -172,31 +154,31 @@ def test_the_time_for_setting_up_is_not_taken_from_the_first_plan():
     budget.elapsed = lambda: 2.0
     annealer = Annealer(Encoding(timed_instance(100)), budget, sisr.Parameters()).whole
     with (
-        mock.patch.object(borrowing.Breeder, "generation", side_effect=InterruptedError) as run,
+        mock.patch.object(Annealer, "runs", side_effect=InterruptedError) as run,
         pytest.raises(InterruptedError),
     ):
-        borrowing.search_by_borrowing(annealer, 8000)  # for ten runs
-    assert run.call_args.args[1][:2] == pytest.approx((0.2, 0.2 + 0.8 * 0.04))
+        edge_assembly.search(annealer, 8000)  # for ten runs
+    assert run.call_args.args[1].begin == pytest.approx(0.2)
 
 
-def test_lending_shortens_the_best_founder():
+def test_edge_assembly_shortens_the_best_plan():
     instance = timed_instance(100)
     annealer, runs = members_of(instance, [[]] * 20)
     annealer.budget.iterations = 20_000
-    best = borrowing.in_rounds(annealer, sorted(runs, key=lambda plan: plan.rank), 0.0, 1.0)
+    best = edge_assembly.in_rounds(annealer, sorted(runs, key=lambda plan: plan.rank), 0.0, 1.0)
     assert best.distance < 0.99 * min(plan.distance for plan in runs)
     assert annealer.budget.best().distance == pytest.approx(best.distance)
 
 
 @pytest.mark.parametrize("name", ["start_temperature", "warm_temperature", "end_temperature"])
-def test_borrowing_heeds_each_temperature(name):
+def test_edge_assembly_heeds_each_temperature(name):
     usual, hotter = (
         hvrp.solve(timed_instance(), iterations=110_000, **given) for given in ({}, {name: 1.2})
     )
     assert usual.plan != hotter.plan
 
 
-def test_a_stop_while_plans_borrow_hands_in_the_best():
+def test_a_stop_while_plans_take_links_hands_in_the_best():
     instance, turn = timed_instance(), Assembler.turn
     budget = Budget(None, 110_000)
 

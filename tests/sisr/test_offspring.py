@@ -1,26 +1,25 @@
-"""sisr's quick children, on instances with casualties."""
+"""sisr's quick children."""
 
 import numpy as np
 import pytest
-from hvrp.sisr.niches import Niches
 
 import hvrp
 from hvrp import sisr
 from hvrp.encoding.encoding import Encoding
 from hvrp.search.budget import Budget
 from hvrp.sisr.annealer import Annealer
-from hvrp.sisr.offspring import Nursery
+from hvrp.sisr.offspring import Offspring
 from hvrp.sisr.population import Population, member_in
 from tests.makers import printed_without_the_compiler, random_instance
 
 
 def family(instance, seed=0):
-    """A nursery, and two greedy plans."""
+    """One thread's offspring, and two greedy plans."""
     encoding = Encoding(instance)
     annealer = Annealer(encoding, Budget(None, 1, seed), sisr.Parameters(two_opt=0)).whole
     states = [annealer.repaired(encoding.new_best().genes) for _ in range(2)]
     plans = [member_in(annealer, state) for state in states]
-    return encoding, Nursery(annealer, plans[0], 0), *plans
+    return encoding, Offspring(annealer, plans[0], 0), *plans
 
 
 def routes_of(encoding, genes):
@@ -31,25 +30,25 @@ def routes_of(encoding, genes):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_child_breaks_no_rule_and_loses_no_need(seed, metric):
     instance = random_instance(seed, 14, metric).replace(vehicles=1 + seed % 4)
-    encoding, nursery, base, donor = family(instance, seed)
+    encoding, offspring, base, donor = family(instance, seed)
     for _ in range(20):
-        nursery.crossed(base, donor)
-        genes = nursery.annealer.genes(nursery.state)
+        offspring.crossed(base, donor)
+        genes = offspring.annealer.genes(offspring.state)
         flights, waiting = encoding.flights(genes)
         named = [*waiting, *(need for needs in flights.values() for need in needs)]
         assert sorted(named) == list(range(encoding.needs))
         plan = encoding.plan(genes)
         assert {broken.rule for broken in hvrp.check(instance, plan)} <= {"unserved"}
-        assert plan.distance == pytest.approx(nursery.state.tally["distance"][0])
+        assert plan.distance == pytest.approx(offspring.state.tally["distance"][0])
 
 
 def test_a_child_has_routes_of_both_parents_and_its_new_routes_are_annealed():
-    encoding, nursery, base, donor = family(hvrp.load("arc105"))
+    encoding, offspring, base, donor = family(hvrp.load("arc105"))
     mine, theirs = routes_of(encoding, base.genes), routes_of(encoding, donor.genes)
     mixed = focused = 0
     for _ in range(50):
-        changed = set(nursery.crossed(base, donor).tolist())
-        routes = routes_of(encoding, nursery.annealer.genes(nursery.state))
+        changed = set(offspring.crossed(base, donor).tolist())
+        routes = routes_of(encoding, offspring.annealer.genes(offspring.state))
         assert all(route[1] in changed for route in routes - mine - theirs)
         mixed += bool(routes & (mine - theirs) and routes & (theirs - mine))
         focused += len(changed) < 70
@@ -57,15 +56,15 @@ def test_a_child_has_routes_of_both_parents_and_its_new_routes_are_annealed():
 
 
 def test_a_plan_crossed_with_itself_stays_as_it_is_but_still_gets_shorter():
-    encoding, nursery, plan, _ = family(hvrp.load("arc105"))
-    assert len(nursery.crossed(plan, plan)) == 1
-    child = nursery.annealer.genes(nursery.state)
+    encoding, offspring, plan, _ = family(hvrp.load("arc105"))
+    assert len(offspring.crossed(plan, plan)) == 1
+    child = offspring.annealer.genes(offspring.state)
     assert routes_of(encoding, child) == routes_of(encoding, plan.genes)
     population = Population(1)
     population.admit(plan)
-    nursery.brood(Niches(population, nursery.annealer), 777, 0.0, False)
-    assert nursery.done == 777
-    assert max(child.distance for child in nursery.children) < plan.distance
+    offspring.generate(population, 777)
+    assert offspring.done == 777
+    assert max(child.distance for child in offspring.children) < plan.distance
 
 
 def test_threads_keep_a_seeds_plan_and_the_budget():
@@ -77,7 +76,7 @@ def test_threads_keep_a_seeds_plan_and_the_budget():
 
 
 @pytest.mark.parametrize("entries", [2**11, 2**17])
-def test_the_pool_receives_the_routes_of_children_even_if_founders_fill_it(monkeypatch, entries):
+def test_the_pool_receives_the_routes_of_children_even_if_first_runs_fill_it(monkeypatch, entries):
     monkeypatch.setattr(sisr.strategy, "POOL_ENTRIES", entries)
     encoding, budget, pooled = Encoding(hvrp.load("ar110")), Budget(None, 100_000), {}
     sisr.search(encoding, budget, sisr.Parameters(), pooled=pooled)
@@ -88,19 +87,10 @@ def test_the_pool_receives_the_routes_of_children_even_if_founders_fill_it(monke
 
 
 def some_children():
-    _, nursery, base, donor = family(hvrp.load("arc105").first_sites(25))
-    return [nursery.crossed(base, donor).tolist() for _ in range(10)]
+    _, offspring, base, donor = family(hvrp.load("arc105").first_sites(25))
+    return [offspring.crossed(base, donor).tolist() for _ in range(10)]
 
 
 def test_children_are_the_same_without_the_compiler():
     printed = printed_without_the_compiler(__name__, "t.some_children()")
     assert printed == ("", f"{some_children()}\n")
-
-
-@pytest.mark.parametrize(("vehicles", "quick"), [(25, True), (3, False)])
-def test_a_tight_fleet_gets_long_runs_instead(monkeypatch, vehicles, quick):
-    broods, brood = [], Nursery.brood
-    monkeypatch.setattr(Nursery, "brood", lambda *given: broods.append(brood(*given)))
-    instance = hvrp.load("ar105").first_sites(40).replace(vehicles=vehicles)
-    result = hvrp.solve(instance, iterations=20_000)
-    assert (bool(broods), not result.plan.unserved, result.iterations) == (quick, quick, 20_000)

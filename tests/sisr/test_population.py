@@ -51,6 +51,6 @@ def test_two_parents_differ_unless_there_is_only_one():
     population, random = Population(3), np.random.default_rng(1)
     for count in (1, 2, 3):
         population.admit(member(count, [count]))
-        pairs = {tuple(one.distance for one in population.pair(random)) for _ in range(200)}
+        pairs = {tuple(one.distance for one in population.parents(random)) for _ in range(9000)}
         numbers = range(1, count + 1)
         assert pairs == {(a, b) for a in numbers for b in numbers if a != b or count == 1}

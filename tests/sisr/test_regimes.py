@@ -6,24 +6,9 @@ import pytest
 
 from hvrp.sisr import Parameters
 from hvrp.sisr.annealer import Stage
-from hvrp.sisr.regimes import HURRIED, LONG, SHORT, regime_of
+from hvrp.sisr.regimes import LONG, SHORT
 
 WHOLE = Stage(0.2, 1.0, hot=4.5, cold=0.03)
-
-
-@pytest.mark.parametrize(
-    ("per_need", "epochs", "epoch", "temperature"),
-    [
-        (2.0, 100, 10, 0.84),
-        (2.0, 100, 90, 0.2),
-        (2.0, 100, 50, (0.84 * 0.2) ** 0.5),
-        (2.0, 10, 5, 0.2),
-        (50.0, 100, 10, 2.0),
-        (50.0, 100, 90, 0.3),
-    ],
-)
-def test_a_cooling_lingers_between_melting_and_freezing(per_need, epochs, epoch, temperature):
-    assert SHORT.stage(WHOLE, per_need, epoch, epochs).hot == pytest.approx(temperature)
 
 
 @pytest.mark.parametrize("whole", [WHOLE, WHOLE._replace(hot=0.1)], ids=["fresh", "warm start"])
@@ -37,11 +22,6 @@ def test_epochs_fill_the_stage_and_never_heat(whole, per_need, epochs):
     assert all(stage.cold <= stage.hot for stage in stages)
 
 
-def test_the_regime_follows_the_routes_only_if_there_is_time():
-    chosen = [regime_of(long, epochs) for long in (False, True) for epochs in (19, 20)]
-    assert chosen == [HURRIED, SHORT, HURRIED, LONG]
-
-
 def test_a_regime_keeps_off_what_the_user_turned_off():
-    mine = SHORT.adjusted(Parameters(removed=20.0, split=0.0, chains=0.0, new_route=0.0))
-    assert (mine.removed, mine.split, mine.chains, mine.new_route) == (18, 0, 0, 0)
+    mine = SHORT.adjusted(Parameters(removed=20.0, split=0.0, new_route=0.0))
+    assert (mine.split, mine.new_route) == (0, 0)

@@ -1,10 +1,9 @@
-"""What sisr adds on large instances: regions, and linking anew."""
+"""What sisr adds on large instances: regions."""
 
 from unittest import mock
 
 import numpy as np
 import pytest
-from hvrp.sisr.relinking import relinked
 from hypothesis import given, settings
 
 import hvrp
@@ -15,35 +14,13 @@ from hvrp.kernels.layout import TRANSPORT
 from hvrp.search.budget import Budget
 from hvrp.sisr import regimes
 from hvrp.sisr.annealer import Annealer
-from tests.makers import crossed_routes, random_instance, score, seeds
+from tests.makers import random_instance, score, seeds
 
 
 @pytest.fixture(params=["hurried", "with time"])
 def any_regime(request, monkeypatch):
     if request.param == "with time":
         monkeypatch.setattr(regimes, "FEWEST_EPOCHS", 0)
-
-
-def before_and_after_relinking(instance, routes=(), seed=1):
-    encoding = Encoding(instance)
-    annealer = Annealer(encoding, Budget(None, 1, seed), sisr.Parameters())
-    state = annealer.repaired(encoding.genes_of(routes))
-    changed = relinked(annealer, state, np.random.default_rng(seed))
-    return [encoding.plan(annealer.genes(each)) for each in (state, changed)]
-
-
-def test_relinking_hands_tails_round_thirty_routes():
-    before, after = before_and_after_relinking(*crossed_routes(30))
-    assert (before.distance, after.distance) == (900, 630)
-
-
-@settings(max_examples=150)
-@given(seeds)
-def test_relinking_keeps_the_rules_and_never_worsens_a_plan(seed):
-    instance = random_instance(seed, 1 + seed % 16, roomy=seed % 3 > 0)
-    before, after = before_and_after_relinking(instance, seed=seed)
-    assert hvrp.check(instance, after) == []
-    assert score(after) <= score(before)
 
 
 @pytest.mark.parametrize(("share", "unserved"), [(0, 6), (1, 4), (2, 2), (3, 0)])

@@ -37,7 +37,7 @@ def cases(algorithm):
         yield hvrp.load("arc103").first_sites(50), None
         yield hvrp.load("r205", "dimacs").first_sites(40), None
         yield hvrp.load("ar105").first_sites(40).replace(vehicles=4, rescue_vehicles=2), None
-    if algorithm == "sisr":  # broods, set partitioning and regions
+    if algorithm == "sisr":  # children, set partitioning and regions
         yield hvrp.load("arc105").first_sites(70), 100_000
         yield hvrp.load("ar110"), 400_000
         yield hvrp.load("rc105", "dimacs").first_sites(70), 400_000
@@ -52,9 +52,9 @@ def cases(algorithm):
         for capacity in (10, 25):  # with time for the regimes of short and of long routes
             large = hvrp.Instance(coordinates=places, supplies=[0] + [1] * 400, capacity=capacity)
             yield large, 960_000
-        yield timed_instance(), 120_000  # by borrowing
+        yield timed_instance(), 120_000  # by edge assembly
         lumpy = [0, *rng.integers(1, 20, 400)]
-        yield hvrp.Instance(coordinates=places, supplies=lumpy, capacity=90), 960_000  # overloads
+        yield hvrp.Instance(coordinates=places, supplies=lumpy, capacity=90), 960_000
 
 
 def digest_of(algorithm):

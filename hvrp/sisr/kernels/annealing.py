@@ -17,11 +17,10 @@ from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.strings import Parameters, Ruins, ruin, vary_seed
 from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
-from hvrp.sisr.kernels.chains import Chains
 from hvrp.sisr.kernels.fullness import gathered
-from hvrp.sisr.kernels.long_moves import try_chain, try_reversal
 from hvrp.sisr.kernels.pool import Pool, remember
 from hvrp.sisr.kernels.recreation import RETRIED, Recreation, recreate
+from hvrp.sisr.kernels.reversal import try_reversal
 
 USUAL_GATHERING = 0.05  # what a recreation may count on, when it decides to give up
 TOGETHER = 0.85  # the share of recreations that weigh a site's two needs as one decision
@@ -36,7 +35,6 @@ class Annealing(NamedTuple):
     accepted: State
     ruins: Ruins
     recreation: Recreation
-    chains: Chains
     tour: Array  # the needs that ruins centre on in turn: neighbours, for the processor's cache
     pool: Pool
     absence: Array  # how many iterations each need has spent unserved
@@ -54,7 +52,7 @@ def _allowance(rng: Rng, run: Annealing, temperature: float) -> float:
 
 
 @inline
-def _long_moves(
+def _reversals(
     data: Data,
     state: State,
     rng: Rng,
@@ -63,16 +61,12 @@ def _long_moves(
     seed: int,
     temperature: float,
 ) -> None:
-    """Reversals, then chains of tail exchanges, each at a random need near `seed`."""
-    around, pull = run.ruins.adjacent, run.packing * temperature
-    for turn in range(parameters.two_opt + int(parameters.chains + uniform(rng))):
+    """Each at a random need near `seed`."""
+    around = run.ruins.adjacent
+    for _ in range(parameters.two_opt):
         need = around[seed, below(rng, around.shape[1] // 2)]
         if state.stop[need].route:
-            allowed = _allowance(rng, run, temperature)
-            if turn < parameters.two_opt:
-                try_reversal(data, state, run.accepted, need, allowed)
-            else:
-                try_chain(data, state, run.accepted, run.chains, need, allowed, pull)
+            try_reversal(data, state, run.accepted, need, _allowance(rng, run, temperature))
 
 
 @inline
@@ -149,7 +143,7 @@ def anneal(
         temperature = temperature_at(run.hot, run.cold, spent)
         seed = wide(run.tour[step % len(run.tour)])
         if run.ruins.adjacent.shape[1]:
-            _long_moves(data, state, rng, parameters, run, seed, temperature)
+            _reversals(data, state, rng, parameters, run, seed, temperature)
         threshold = tally.distance + _allowance(rng, run, temperature)
         pull = run.packing * temperature
         options = _options(rng, parameters, run, threshold + USUAL_GATHERING * pull)

@@ -1,4 +1,4 @@
-"""Reversals and chains of tail exchanges, judged by the checker."""
+"""Reversals, judged by the checker."""
 
 import numba
 import numpy as np
@@ -7,16 +7,16 @@ from hypothesis import given, settings
 
 import hvrp
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels import long_moves, ranking, undo
+from hvrp.kernels import undo
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.rng import new_rng
-from hvrp.sisr.kernels.chains import new_chains
-from tests.makers import crossed_routes, line_instance, random_instance, route, seeds
+from hvrp.sisr.kernels import fullness, reversal
+from tests.makers import line_instance, random_instance, route, seeds
 
-_chain, _reversal, _commit, _gathered = (
+_reversal, _commit, _gathered = (
     (lambda f: numba.njit(_nrt=False)(lambda arguments: f(*arguments)))(function)
-    for function in (long_moves.try_chain, long_moves.try_reversal, undo.commit, ranking.gathered)
+    for function in (reversal.try_reversal, undo.commit, fullness.gathered)
 )
 
 
@@ -37,11 +37,6 @@ class Trial:
         encode(self.data, self.state, genes)
         return self.encoding.plan(genes)
 
-    def chain(self, need, allowed, links=20):
-        _chain(
-            (self.data, self.state, self.accepted, new_chains(self.data, links), need, allowed, 0.0)
-        )
-
     def reversal(self, need, allowed):
         _reversal((self.data, self.state, self.accepted, need, allowed))
 
@@ -51,21 +46,13 @@ class Trial:
 def test_a_move_keeps_the_rules_and_adds_less_than_allowed(seed):
     trial = Trial(random_instance(seed, 14, roomy=seed % 2))
     for need in np.flatnonzero(trial.state.stop["route"][: trial.encoding.needs]).tolist():
-        for move in (trial.chain, trial.reversal):
-            before, allowed = trial.plan(), float(need % 4 * 10)
-            move(need, allowed)
-            after = trial.plan()
-            assert hvrp.check(trial.encoding.problem, after) == []
-            assert after.unserved == before.unserved
-            assert after.distance <= before.distance + allowed + 1e-9
-            assert trial.state.tally["distance"][0] == pytest.approx(after.distance, abs=1e-9)
-
-
-@pytest.mark.parametrize(("links", "distance"), [(2, 90), (3, 63)])
-def test_a_chain_hands_tails_round_three_routes_where_no_two_can_trade(links, distance):
-    trial = Trial(*crossed_routes(3))
-    trial.chain(0, 0.0, links)
-    assert trial.plan().distance == distance
+        before, allowed = trial.plan(), float(need % 4 * 10)
+        trial.reversal(need, allowed)
+        after = trial.plan()
+        assert hvrp.check(trial.encoding.problem, after) == []
+        assert after.unserved == before.unserved
+        assert after.distance <= before.distance + allowed + 1e-9
+        assert trial.state.tally["distance"][0] == pytest.approx(after.distance, abs=1e-9)
 
 
 def test_a_reversal_straightens_a_route():
