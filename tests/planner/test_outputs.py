@@ -113,11 +113,11 @@ def test_names_are_not_read_as_formulas():
 
 def test_a_name_in_devanagari_is_drawn_or_its_font_is_named_once(capsys, monkeypatch):
     day, font = hvrp.load_scenario(*case("plot-non-latin")), "Noto Sans Devanagari"
-    if fonts._characters(font):
+    if font in fonts._installed():
         assert font in viz.plot_routes(day, ax=Figure().add_subplot()).texts[0].get_fontfamily()
         assert capsys.readouterr().err == ""
     fonts._say_missing.cache_clear()
-    monkeypatch.setattr(fonts, "_characters", lambda family: frozenset())
+    monkeypatch.setattr(fonts, "_installed", list)
     for _ in range(2):
         viz.plot_routes(day, ax=Figure().add_subplot())
     assert capsys.readouterr().err.count(font) == 1
