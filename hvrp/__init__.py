@@ -15,7 +15,9 @@ from hvrp.io import plan_files as _plan_files
 from hvrp.io.text import PathLike
 from hvrp.model.check import Fault
 from hvrp.model.check import check as _check_instance
+from hvrp.model.generator import generate
 from hvrp.model.instance import Instance
+from hvrp.model.own import Flown
 from hvrp.model.plan import Plan, Route, Stop, Unserved
 from hvrp.model.problem import Problem
 from hvrp.model.timetable import make_plan as _make_instance_plan
@@ -27,11 +29,13 @@ if TYPE_CHECKING:
     from hvrp.planner.planning import plan_day
     from hvrp.planner.tables.scenarios import load_scenario
     from hvrp.planner.templates import example_files
+    from hvrp.solvers.trade_offs import hypervolume, pareto
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Fault",
+    "Flown",
     "InputError",
     "Instance",
     "Plan",
@@ -42,10 +46,13 @@ __all__ = [
     "Unserved",
     "check",
     "example_files",
+    "generate",
+    "hypervolume",
     "load",
     "load_plan",
     "load_scenario",
     "make_plan",
+    "pareto",
     "plan_day",
     "save_instance",
     "save_model",
@@ -113,7 +120,7 @@ def solve(
     threads: int = 1,
     rounding: str | None = None,
     initial: Plan | None = None,
-    clock: str = "wall",
+    clock: str | None = None,
     progress: bool | None = None,
     operators: Mapping[str, Callable[..., Any]] | None = None,
     **parameters: Any,
@@ -121,7 +128,8 @@ def solve(
     """Search for a short plan for an instance. For a scenario, this is `plan_day`.
 
     Give `seconds` (10 by default; compilation is not counted) or `iterations`; a seed with
-    `iterations` gives the same plan every time. `clock="cpu"` counts processor time. `initial`
+    `iterations` gives the same plan every time. `clock="cpu"` counts processor time, as
+    is the default within a `Study`; elsewhere it is "wall". `initial`
     is a plan for `sisr` to repair and improve. `operators` puts your own functions in the place
     of steps of the IGA, or of `sisr`'s ruin. Other keywords override the algorithm's parameters.
     Ctrl-C ends the search and returns the best plan so far.
@@ -203,6 +211,8 @@ def save_model(instance: Instance, path: PathLike) -> None:
 def __getattr__(name: str) -> Any:
     if name in _SUBPACKAGES:
         return importlib.import_module(f"hvrp.{name}")
+    if name in ("pareto", "hypervolume"):
+        return getattr(importlib.import_module("hvrp.solvers.trade_offs"), name)
     if name not in _PLANNERS:
         raise AttributeError(f"module 'hvrp' has no attribute {name!r}")
     return getattr(_planner(_PLANNERS[name]), name)

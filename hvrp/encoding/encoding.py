@@ -10,9 +10,13 @@ import numpy as np
 from hvrp.encoding.escorts import escort_table
 from hvrp.encoding.need_table import Piece, need_table, pieces_of
 from hvrp.encoding.neighbours import neighbours
+from hvrp.encoding.own_model import OwnModel
 from hvrp.kernels import layout
-from hvrp.kernels.layout import END, NONE, NOWHERE, SLACK, WAITING, Best, Data, Log, State
+from hvrp.kernels.chromosome import decode
+from hvrp.kernels.insertion import repair
+from hvrp.kernels.layout import END, NONE, NOWHERE, SLACK, WAITING, Best, Data, Log, Scratch, State
 from hvrp.kernels.records import new_table
+from hvrp.kernels.rng import new_rng
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan, Route, Stop
 from hvrp.model.problem import KINDS, TOLERANCE, Array
@@ -21,6 +25,7 @@ from hvrp.model.timetable import make_plan
 
 Flights = dict[int, list[int]]  # the needs on each route, in order
 
+DEARER = 1e3  # than a greedy plan: the price of an unserved need under a user's own cost
 TIERS = 2  # casualties, then deliveries
 
 
@@ -49,7 +54,15 @@ class Encoding:
             escort_table(problem, distance, need[:needs]),
             bool(problem.casualties.any()),
         )
-        self.data = Data(distance, inbound, need, near, escorts, needs, pickups, penalty)
+        self.own = OwnModel(problem)
+        flags = needs, pickups, penalty, problem.has_own_model
+        self.data = Data(distance, inbound, need, near, escorts, *flags, self.own.tables)
+        if problem.has_own_model and needs:
+            state = self.new_state()
+            decode(self.data, state, self.new_best().genes)
+            repair(self.data, state, new_rng(0))
+            size = self.own.calibrate(self.data, state)
+            self.data = self.data._replace(penalty=max(penalty, DEARER * size))
 
     def _route_table(self) -> Array:
         route = new_table(len(self._fleet) + 1, layout.ROUTE)
@@ -98,7 +111,8 @@ class Encoding:
         tally["horizon"] = min(len(route), layout.FIRST_HORIZON)
         waiting, queue = np.zeros((2, self.needs + 1), np.uint32)
         missing, touched = np.zeros(TIERS + 16, np.int64)[:TIERS], np.zeros(len(route), np.uint32)
-        return State(stop, route, tally, waiting, missing, touched, queue, log)
+        scratch = Scratch(*(np.zeros(len(need), kind) for kind in (np.int64, float) * 3))
+        return State(stop, route, tally, waiting, missing, touched, queue, scratch, log)
 
     def new_genes(self, *count: int) -> Array:
         """Room for one chromosome, or for `count` of them."""

@@ -19,8 +19,9 @@ from hvrp.errors import InputError
 from hvrp.kernels import single_steps
 from hvrp.model.check import Fault, check
 from hvrp.model.instance import Instance
+from hvrp.model.own import Flown
 from hvrp.model.plan import Plan, Route
-from hvrp.model.problem import Array, counted
+from hvrp.model.problem import KINDS, Array, counted
 from hvrp.model.timetable import unknowns
 
 MOST_SITES_DRAWN = 2000
@@ -39,6 +40,8 @@ class Solution:
 
     #: The total distance.
     distance: float
+    #: The distance, unless the instance has a cost of its own. Routes that break a rule have none.
+    cost: float
     #: Whether no route breaks a rule. Needs may still wait.
     sound: bool
     _workbench: Workbench
@@ -71,13 +74,34 @@ class Solution:
         encoding = self._workbench.encoding
         return tuple(sorted({encoding.pieces[n].site for n in encoding.flights(self._array)[1]}))
 
+    @cached_property
+    def times(self) -> tuple[Flown, ...]:
+        """Each of `routes` with its starts, loads and landing, as a cost or a rule sees it."""
+        shape = 2, 2 * self._workbench.encoding.needs + 1
+        whole, real = np.full(shape, -1, np.int64), np.zeros(shape)
+        self._workbench.run(single_steps.read_times, self._genes, more=(whole, real))
+        ends = np.flatnonzero(whole[0] == 0).tolist()
+        flown = [
+            Flown(
+                whole[0, a:z],
+                real[0, a:z],
+                whole[1, a:z],
+                real[1, a:z],
+                real[0, z],
+                real[1, z],
+                KINDS[whole[1, z] - 1],
+            )
+            for a, z in zip([0, *(end + 1 for end in ends)], ends, strict=False)
+        ]
+        return tuple(sorted(flown, key=lambda route: route.kind == "rescue"))
+
     @property
     def faults(self) -> list[Fault]:
         """The rules that the checker finds broken."""
         return check(self.instance, self.plan())
 
     def objective(self) -> float:
-        """The distance, plus a price above any distance for what waits; infinite unless `sound`."""
+        """The cost, plus a price above any cost for what waits; infinite unless `sound`."""
         return self._cost if self.sound else math.inf
 
     def plan(self) -> Plan:
@@ -125,6 +149,8 @@ class Solution:
 
     def __repr__(self) -> str:
         facts = [f"distance {self.distance:.2f}", counted(len(self.routes), "route")]
+        if self.instance.has_own_model:
+            facts.insert(0, f"cost {self.cost:.6g}")
         facts += [f"{counted(len(self.waiting), 'site')} waiting"] * bool(self.waiting)
         facts += ["breaks a rule"] * (not self.sound)
         return f"<Solution of {self.instance.name}: {', '.join(facts)}>"
@@ -142,9 +168,14 @@ class Solution:
 
 def made_by(workbench: Workbench, *call: Any, **named: Any) -> Solution:
     """The result of a kernel; the arguments are those of `Workbench.run`."""
-    genes, (distance, cost, sound) = workbench.run(*call, **named)
+    genes, (distance, cost, objective, sound) = workbench.run(*call, **named)
     solution = object.__new__(Solution)
-    facts = {"distance": float(distance), "sound": bool(sound), "_cost": float(cost)}
+    facts = {
+        "distance": float(distance),
+        "sound": bool(sound),
+        "cost": float(cost),
+        "_cost": float(objective),
+    }
     vars(solution).update(facts, _workbench=workbench, _genes=genes)
     return solution
 

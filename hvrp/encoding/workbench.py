@@ -38,6 +38,7 @@ class Workbench:
         self._genes, self._donor = genes.data.cast("B"), donor.data.cast("B")
         self._entries: dict[Any, Callable[..., Outcome]] = {}
         self._descent: tuple[int, tuple[Data, State]] | None = None
+        self._has_own_model, self.factor = encoding.problem.has_own_model, encoding.own.factor
         self._lock = threading.Lock()  # kernels release the GIL
 
     def run(
@@ -61,6 +62,8 @@ class Workbench:
             if chosen is not None:
                 bench.chosen[: len(chosen)] = chosen
             outcome = entry(bench, NONE if chosen is None else len(chosen), amount, *more)
+            if self._has_own_model:
+                self.encoding.own.raise_failure()
             return self._genes.tobytes(), outcome
 
     @cached_property
@@ -86,7 +89,8 @@ def workbench_of(
     instance: Instance, make: Callable[[Encoding], Workbench] = Workbench
 ) -> Workbench:
     """The one that this instance's solutions share."""
-    if (workbench := _in_use.get(id(instance))) is None:
+    workbench = _in_use.get(id(instance))
+    if workbench is None or workbench.encoding.own.is_outdated():
         workbench = _in_use[id(instance)] = make(Encoding(instance))
         _latest.append(workbench)
     return workbench

@@ -128,7 +128,8 @@ def plan_of(plan: Record) -> Plan:
     routes = tuple(map(_route, plan.records("routes", "route")))
     unserved = tuple(map(_unserved, plan.records("unserved", "unserved need", [])))
     name, distance = plan.get("instance", str, ""), plan.get("distance", float)
-    return Plan(name, routes, distance, unserved, rounding)
+    cost = plan.get("own_cost", float, None) if stated in FORMATS[2:] else None
+    return Plan(name, routes, distance, unserved, rounding, own_cost=cost)
 
 
 def parse_json(text: str, path: str) -> Any:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.kernels.jit import inline, inner, kernel, wide
-from hvrp.kernels.layout import FINE, HALF_LOAD, NONE, NOWHERE, SEATS, WINDOW, Data, State
+from hvrp.kernels.layout import FINE, HALF_LOAD, NONE, NOWHERE, OWN_RULE, SEATS, WINDOW, Data, State
+from hvrp.kernels.own_insertion import added_cost, cheapest_by_cost, culprit
 from hvrp.kernels.random_choice import empty_route
 from hvrp.kernels.rng import Rng, below, shuffle, uniform
 from hvrp.kernels.routes import (
@@ -45,6 +46,7 @@ class InsertionOptions(NamedTuple):
 
 
 GREEDY = InsertionOptions(0.0, 0.0, True, np.inf)
+THOROUGH = 0.05  # under an own model, the share of nearby insertions that still price all positions
 SEATS_FIRST_BELOW = 400  # needs; with more, looking at every route with a free seat can be slow
 
 
@@ -53,6 +55,10 @@ def cheapest(
     data: Data, state: State, rng: Rng, options: InsertionOptions, need: int, boards: int
 ) -> Position:
     """The stop behind which `need` adds least distance, and that distance; or NONE."""
+    if data.is_own:
+        is_brief = options.long_leg > 0 and uniform(rng) > THOROUGH
+        most = data.own.model[0].shortlist if is_brief else len(state.scratch.positions)
+        return cheapest_by_cost(data, state, rng, need, boards, options.blink, most)
     best = overlooked = (NONE, min(data.penalty, options.ceiling - state.tally[0].distance))
     none = best
     # Few routes have seats left, and `scan_all` passes the others by.
@@ -108,10 +114,14 @@ def _escorted(data: Data, state: State, rng: Rng, need: int) -> bool:
 def place(data: Data, state: State, rng: Rng, options: InsertionOptions, need: int) -> None:
     boards, partner = data.need[need].casualties, data.need[need].partner
     note(data, state, TRIED, need, NONE)
-    if boards and may_ride(data, state, need):
+    has_seats = boards and may_ride(data, state, need)
+    if has_seats and not data.is_own:  # it adds no distance
         ride(data, state, need)
         return
     after, added = cheapest(data, state, rng, options, need, boards)
+    if has_seats and added_cost(data, state, partner, NONE, boards) <= added:
+        ride(data, state, need)
+        return
     if after == NONE:
         if not (len(data.escorts) and _escorted(data, state, rng, need)):
             note(data, state, UNPLACED, need, NONE)
@@ -119,7 +129,7 @@ def place(data: Data, state: State, rng: Rng, options: InsertionOptions, need: i
     if options.together and not boards and waits(state, partner):
         # A dearer delivery pays if its helicopter can then spare the rescue flight.
         riders = data.need[partner].casualties
-        if excess(data, state, need, after, riders):
+        if data.is_own or excess(data, state, need, after, riders):
             shared, added_shared = cheapest(data, state, rng, options, need, riders)
             if (
                 shared != NONE
@@ -148,6 +158,8 @@ def place_queue(data: Data, state: State, rng: Rng, options: InsertionOptions, c
         for need in in_turn(data, state, options, state.queue[at]):
             if waits(state, need):
                 place(data, state, rng, options, need)
+    if data.is_own:
+        eject(data, state)
 
 
 @inline
@@ -160,6 +172,8 @@ def queue_waiting(state: State) -> int:
 @kernel
 def insert_waiting(data: Data, state: State, rng: Rng) -> None:
     """Greedy insertion of all waiting needs, in random order."""
+    if data.is_own:  # a route that was built by the built-in rules alone may be forbidden
+        eject(data, state)
     count = queue_waiting(state)
     shuffle(rng, state.queue, count)
     place_queue(data, state, rng, GREEDY, count)
@@ -168,12 +182,14 @@ def insert_waiting(data: Data, state: State, rng: Rng) -> None:
 @inner
 def _eject_one(data: Data, state: State, route: int, rule: int) -> None:
     flight = state.route[route]
-    need = state.stop[flight.end].previous
+    need = wide(state.stop[flight.end].previous)
     if rule == WINDOW and flight.first_late != flight.end:
         need = flight.first_late
     elif rule in (SEATS, HALF_LOAD):
         need = flight.first_pickup
     riders_only = rule in (SEATS, HALF_LOAD) and has_rider(data, state, need)
+    if rule == OWN_RULE:
+        need, riders_only = culprit(data, state, route)
     if riders_only:
         unboard(data, state, need)
     else:

@@ -20,7 +20,7 @@ FIRST_HORIZON = 3  # of a plan without flights: NOWHERE, then an empty route of 
 END, WAITING = -1, -2  # marks in a chromosome
 
 # Why a position is refused, or a route is broken.
-FINE, WINDOW, LATER_WINDOW, CAPACITY, SEATS, HALF_LOAD = range(6)
+FINE, WINDOW, LATER_WINDOW, CAPACITY, SEATS, HALF_LOAD, OWN_RULE = range(7)
 
 # An insertion is tested more strictly than a route, and a route more strictly than the checker
 # tests it, so that a rounding error cannot carry a plan across the line.
@@ -64,7 +64,7 @@ ROUTE = record(
     room="f8",  # for more supplies
     pickup_room="f8",  # for more supplies that are unloaded after the first pickup
     load="f8",
-    length="f8",
+    length="f8",  # its distance or, under a user's own model, its cost
     capacity="f8",
     pickup_limit="f8",  # the most that may be on board at a pickup
     first_leg="f8",  # the legs at the centre, here so that a scan of all routes reads no stop
@@ -77,19 +77,48 @@ ROUTE = record(
     first_late="i4",
     unlocks="i4",  # the horizon once this route is in use
     touched="i4",
+    forbidden="i4",  # by the user's own model
 )
 TALLY = record(
-    distance="f8",
+    distance="f8",  # or, under a user's own model, the plan's cost
     waiting="i8",
     touched="i8",
     horizon="i8",  # routes from here on are empty, and offer nothing that earlier ones do not
 )
 SCORE = record(distance="f8", step="i8")
+# A user's cost or rule. A rule gives 0 or infinity.
+FUNCTION = record(address="i8", weight="f8")
+MODEL = record(
+    factor="f8",  # turns a cost into units in which it varies as much as the distance would
+    is_max="i8",  # the plan's cost is that of its dearest route
+    shortlist="i8",  # the positions of least detour among which the cheapest usually is
+)
+
+
+class Own(NamedTuple):
+    """A user's own model."""
+
+    function: Array  # FUNCTION: the rules, then the cost's terms
+    model: Array  # one MODEL
+    failure: (
+        Array  # which function failed, from 1; the route's kind and size; its sites and pickups
+    )
+
+
+class Scratch(NamedTuple):
+    """For a user's own model: one route as its functions see it, and the positions to price."""
+
+    sites: Array
+    starts: Array
+    boarding: Array
+    loads: Array
+    positions: Array
+    detours: Array
 
 
 @by_reference
 class Data(NamedTuple):
-    """The problem; never written to."""
+    """The problem; never written to, but for a failure of the user's functions."""
 
     distance: Array  # [from site, to site]
     inbound: Array  # [to site, from site], so that both directions are read along a row
@@ -99,6 +128,8 @@ class Data(NamedTuple):
     needs: int
     pickups: bool  # whether there are casualties at all
     penalty: float  # longer than any plan
+    is_own: bool  # whether there is a user's own model
+    own: Own
 
 
 class Log(NamedTuple):
@@ -120,6 +151,7 @@ class State(NamedTuple):
     missing: Array  # their amounts, by tier
     touched: Array  # the routes changed since the last copy
     queue: Array  # scratch: needs in the order of their insertion
+    scratch: Scratch
     log: Log | None
 
 

@@ -25,7 +25,7 @@ from hvrp.kernels.routes import (
     waits,
 )
 from hvrp.kernels.rules import detour, excess, lateness, pickup_refusal
-from hvrp.kernels.undo import commit, keep_if_sound
+from hvrp.kernels.undo import commit, keep_if_sound, undo
 
 # BEHIND and AHEAD put the need beside the target; PAIR and TRIPLE take its next stops along.
 # TAILS makes the target follow the need: 2-opt* between routes, 2-opt within one.
@@ -184,6 +184,29 @@ def attempt(data: Data, state: State, accepted: State, move: int, need: int, tar
 
 
 @inner
+def _tried(data: Data, state: State, accepted: State, move: int, need: int, target: int) -> float:
+    if not (
+        plausible(data, state, move, need, target)
+        and attempt(data, state, accepted, move, need, target)
+    ):
+        return np.inf
+    added = state.tally[0].distance - accepted.tally[0].distance
+    undo(data, state, accepted)
+    return float(added)
+
+
+@inline
+def price(data: Data, state: State, accepted: State, move: int, need: int, target: int) -> float:
+    """`change`; or under a user's own model the cost that a move would add, found by making it."""
+    added = change(data, state, move, need, target)
+    return (
+        _tried(data, state, accepted, move, need, target)
+        if data.is_own and added < np.inf
+        else added
+    )
+
+
+@inner
 def retry_waiting(data: Data, state: State, accepted: State, rng: Rng) -> None:
     """Moves free up room, so needs that found none get another chance."""
     if state.tally[0].waiting:
@@ -212,7 +235,8 @@ def descend(data: Data, state: State, accepted: State, rng: Rng) -> None:
             target = data.near[need, rank] if rank >= 0 else partner
             for move in range(MOVES) if rank >= 0 else range(RIDE, RIDE + (partner != NONE)):
                 if (
-                    change(data, state, move, need, target) < -EPSILON * (1 + state.stop[need].leg)
+                    price(data, state, accepted, move, need, target)
+                    < -EPSILON * (1 + state.stop[need].leg)
                     and plausible(data, state, move, need, target)
                     and attempt(data, state, accepted, move, need, target)
                 ):

@@ -12,11 +12,13 @@ from hvrp.kernels.layout import (
     MARGIN,
     NONE,
     NOWHERE,
+    OWN_RULE,
     SEATS,
     WINDOW,
     Data,
     State,
 )
+from hvrp.kernels.own_cost import reprice
 
 
 @inline
@@ -179,6 +181,8 @@ def sweep_forward(data: Data, state: State, after: int) -> None:
     # The load only falls along a route, so the first pickup is the one that binds.
     on_board = delivered - state.stop[first_pickup].delivered
     route.pickup_room = route.pickup_limit - on_board if seated else np.inf
+    if data.is_own:
+        reprice(data, state, here.route)
 
 
 @inline
@@ -229,7 +233,9 @@ def broken_rule(state: State, route: int) -> int:
         return CAPACITY
     if flight.seated > flight.seats:
         return SEATS
-    return HALF_LOAD if flight.pickup_room < -MARGIN else FINE
+    if flight.pickup_room < -MARGIN:
+        return HALF_LOAD
+    return OWN_RULE if flight.forbidden else FINE
 
 
 @inline

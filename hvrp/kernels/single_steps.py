@@ -14,12 +14,14 @@ from hvrp.kernels.by_reference import by_reference
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.jit import inner, kernel
 from hvrp.kernels.layout import FIRST_HORIZON, NONE, NOWHERE, Data, State
+from hvrp.kernels.own_cost import add_up, dearest, flown, spell
 from hvrp.kernels.ranking import cost
 from hvrp.kernels.rng import Rng
 from hvrp.kernels.routes import is_sound, refresh_touched, touch
 from hvrp.model.problem import Array
 
-Outcome = tuple[float, float, bool]  # distance, cost, and whether no route breaks a rule
+# The distance; the cost, alone and with the price of what waits; whether no route breaks a rule.
+Outcome = tuple[float, float, float, bool]
 
 
 @by_reference
@@ -45,22 +47,21 @@ def _load(bench: Bench) -> None:
     state, tally = bench.state, bench.state.tally[0]
     decode(bench.data, state, bench.genes)
     _forget_touched(state)
-    before, tally.horizon, tally.distance = tally.horizon, min(len(state.route), FIRST_HORIZON), 0.0
+    before, tally.horizon = tally.horizon, min(len(state.route), FIRST_HORIZON)
     for route in range(1, before):
         if state.route[route].size:
             touch(state, route)
             tally.horizon = max(tally.horizon, state.route[route].unlocks)
-            tally.distance += state.route[route].length
+    add_up(bench.data, state)
 
 
 @inner
 def _store(bench: Bench) -> Outcome:
-    state, tally = bench.state, bench.state.tally[0]
-    encode(bench.data, state, bench.genes)
-    tally.distance = 0.0
-    for route in range(1, tally.horizon):
-        tally.distance += state.route[route].length
-    return tally.distance, cost(bench.data, state), is_sound(state)
+    data, state, model = bench.data, bench.state, bench.data.own.model[0]
+    encode(data, state, bench.genes)
+    add_up(data, state)
+    total = dearest(state, NONE) if model.is_max and flown(state) else state.tally[0].distance
+    return flown(state), total / model.factor, cost(data, state) / model.factor, is_sound(state)
 
 
 @inner
@@ -72,6 +73,30 @@ def _store_unrepaired(bench: Bench) -> Outcome:
 @kernel
 def evaluate(bench: Bench, count: int, _: int) -> Outcome:
     _load(bench)
+    return _store(bench)
+
+
+@kernel
+def read_times(bench: Bench, count: int, _: int, whole: Array, real: Array) -> Outcome:
+    """The routes end to end, in the order of their numbers, each with one entry more.
+
+    `whole` gets the sites and who boards; `real` the starts and loads, and then the landing and
+    the distance.
+    """
+    _load(bench)
+    state, scratch, at = bench.state, bench.state.scratch, 0
+    for number in range(1, state.tally[0].horizon):
+        route = state.route[number]
+        if route.size:
+            size, need = spell(bench.data, state, number, NONE, NONE, 0)[0], route.start
+            for stop in range(size):
+                need = state.stop[need].next
+                whole[0, at], whole[1, at] = scratch.sites[stop], scratch.boarding[stop]
+                real[0, at], real[1, at] = state.stop[need].earliest, scratch.loads[stop]
+                at += 1
+            whole[0, at], whole[1, at] = 0, route.kind
+            real[0, at], real[1, at] = state.stop[route.end].earliest, state.stop[route.end].flown
+            at += 1
     return _store(bench)
 
 

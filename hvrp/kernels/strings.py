@@ -19,6 +19,7 @@ from hvrp.model.problem import Array
 
 ADJACENT = 64  # needs around a ruin's centre whose routes it may reach
 MOST_STRINGS = 16
+RETRIED = 8  # of the needs that were unserved before a ruin, how many are tried again after it
 BESIDE_UNSERVED = 0.3  # the share of ruins that centre on an unserved need, if there is one
 WHOLE_SITES = 0.35  # the share of ruins in which a delivery takes its rescue stop along
 FREEING_SEATS = 0.5  # the share of ruins that also take casualties off their deliveries

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from hvrp.kernels.chromosome import encode
 from hvrp.kernels.jit import inline, inner
-from hvrp.kernels.layout import FINE, NONE, Data, Log, State
+from hvrp.kernels.layout import FINE, NONE, OWN_RULE, Data, Log, State
+from hvrp.kernels.own_insertion import FORBIDDEN, added_cost
 from hvrp.kernels.records import record
 from hvrp.kernels.rules import detour, pickup_refusal, refusal
 
@@ -55,11 +56,23 @@ def note(data: Data, state: State, kind: int, need: int, other: int) -> None:
 
 
 @inner
+def _as_own(
+    data: Data, state: State, rule: int, added: float, after: int, need: int, boards: int
+) -> tuple[int, float]:
+    """The rule that refuses a position and what it adds, under a user's own model too."""
+    if not data.is_own or rule != FINE:
+        return rule, added
+    added = added_cost(data, state, after, need, boards)
+    return (OWN_RULE, 0.0) if added >= FORBIDDEN else (FINE, added / data.own.model[0].factor)
+
+
+@inner
 def _record_positions(log: Log, data: Data, state: State, need: int, boards: int) -> None:
     delivery = data.need[need].partner if data.need[need].casualties else NONE
     if delivery != NONE and state.stop[delivery].route:
         rule = pickup_refusal(state, delivery, boards)
-        _record(log, data, state, TRIED_RIDE, need, delivery, rule, 0.0)
+        rule, added = _as_own(data, state, rule, 0.0, delivery, NONE, boards)
+        _record(log, data, state, TRIED_RIDE, need, delivery, rule, added)
     empty_kinds = 0
     for route in state.route[1 : state.tally[0].horizon]:
         if not route.kind & data.need[need].kinds or (not route.size and route.kind & empty_kinds):
@@ -68,6 +81,8 @@ def _record_positions(log: Log, data: Data, state: State, need: int, boards: int
         after = route.start
         while after != route.end:
             rule = refusal(data, state, need, after, boards)
-            added = detour(data, state, need, after)
+            rule, added = _as_own(
+                data, state, rule, detour(data, state, need, after), after, need, boards
+            )
             _record(log, data, state, TRIED, need, after, rule, added)
             after = state.stop[after].next

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hvrp.model import own
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan, Route, Stop
 from hvrp.model.problem import TOLERANCE, Problem, casualties_in_words, counted, number
@@ -89,6 +91,11 @@ def breaches(instance: Instance, route: Route) -> Iterator[Breach]:
     for stop in route.stops:
         yield from window_breaches(instance, stop.start or 0.0, stop.site, stop)
     yield from window_breaches(instance, route.landing or 0.0, 0)
+    for name, rule in instance.rules.items():
+        if own.value_of(rule, True, own.flown_of(route)):
+            yield Breach(name, f"breaks the rule {name}")
+    if instance.cost and own.value_of(instance.cost, False, own.flown_of(route)) == math.inf:
+        yield Breach("cost", f"is forbidden, as its cost {own.name_of(instance.cost)} is infinite")
 
 
 def _visit_faults(instance: Instance, plan: Plan, routes: list[Route]) -> Iterator[Fault]:

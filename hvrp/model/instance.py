@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hvrp.errors import InputError
+from hvrp.model import own
+from hvrp.model.own import RouteFunction
 from hvrp.model.plan import Route
 from hvrp.model.problem import (
     KINDS,
@@ -47,6 +49,10 @@ class Instance(Problem):
 
     Give `coordinates`, a distance `matrix`, or both (the matrix then sets the distances).
     `vehicles` and `capacity` describe the transport helicopters.
+
+    `cost` and the named `rules` are functions of one route, a `Flown`. A plan's cost is the `total`
+    over its routes: their "sum", or the "max" with ties broken by the sum. A route is forbidden if
+    a rule gives False, or its cost is infinite.
     """
 
     name: str
@@ -63,6 +69,9 @@ class Instance(Problem):
     rescue_seats: int
     pickup_below: float
     rounding: str
+    cost: RouteFunction | None
+    rules: Mapping[str, RouteFunction]
+    total: str
 
     def __init__(
         self,
@@ -81,6 +90,9 @@ class Instance(Problem):
         rescue_seats: int = 0,
         pickup_below: float = 0.5,
         rounding: str = "exact",
+        cost: RouteFunction | None = None,
+        rules: Mapping[str, RouteFunction] | None = None,
+        total: str = "sum",
     ) -> None:
         size = np.size(supplies)
         refuse_size(size - 1)
@@ -112,6 +124,7 @@ class Instance(Problem):
             rescue_seats=_count("rescue_seats", rescue_seats),
             pickup_below=_scalar("pickup_below", pickup_below, most=1),
             rounding=rounding,
+            **_model(cost, {} if rules is None else rules, total),
         )
         for field in ("supplies", "casualties"):
             if amount := getattr(self, field)[0]:
@@ -121,13 +134,39 @@ class Instance(Problem):
         """A copy with some fields changed, such as `pickup_below=0`."""
         return dataclasses.replace(self, **changes)
 
+    @property
+    def has_own_model(self) -> bool:
+        """Whether it has a cost or rules of the user's."""
+        return bool(self.cost or self.rules or self.total != "sum")
+
+    def refuse_own_model(self, who: str) -> None:
+        if self.has_own_model:
+            parts = [f"the cost {own.name_of(self.cost)}"] if self.cost else []
+            parts += [f"the rule {name}" for name in self.rules]
+            parts += [f"the total {self.total}"] if self.total != "sum" else []
+            raise InputError(
+                f"{self.name} has {' and '.join(parts)}, and {who} knows only the paper's model"
+            )
+
+    def cost_of(self, routes: Iterable[Route]) -> float | None:
+        return (
+            own.total_of(self.cost or own.distance, self.total, routes)
+            if self.has_own_model
+            else None
+        )
+
     def with_rounding(self, rounding: str | None) -> Instance:
         return self if rounding in (None, self.rounding) else self.replace(rounding=rounding)
 
     def equals(self, other: Instance) -> bool:
         """Whether all fields are the same."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return self is other or all(np.array_equal(mine, theirs) for mine, theirs in pairs)
+        return self is other or all(
+            np.array_equal(mine, theirs)
+            if np.ndarray in (type(mine), type(theirs))
+            else mine == theirs
+            for mine, theirs in pairs
+        )
 
     def first_sites(self, count: int, name: str | None = None) -> Instance:
         """A copy that keeps the centre and the first `count` sites."""
@@ -206,6 +245,28 @@ class Instance(Problem):
             f"{self.rescue_vehicles} rescue helicopters>"
         )
 
+    @classmethod
+    def from_frame(cls, frame: Any, name: str = "instance", **fleet: Any) -> Instance:
+        """The inverse of `to_frame`: the first row is the centre. Other keywords are the
+        constructor's, such as `capacity`, which is needed."""
+        known = {"x", "y", "supplies", "casualties", "opens", "closes", "service", "site"}
+        columns = set(getattr(frame, "columns", ()))
+        if "supplies" not in columns or columns - known or len(columns & {"x", "y"}) == 1:
+            raise InputError(
+                "from_frame needs a DataFrame with supplies, and perhaps x and y, casualties, "
+                f"opens, closes and service; it has {', '.join(sorted(map(str, columns)))}"
+            )
+        if "capacity" not in fleet:
+            raise InputError("from_frame needs the fleet too, at least capacity=")
+        fields = {
+            n: frame[n].to_numpy() for n in ("supplies", "casualties", "service") if n in columns
+        }
+        if "x" in columns:
+            fields["coordinates"] = frame[["x", "y"]].to_numpy()
+        ends = frame.get("opens", 0.0), frame.get("closes", math.inf), frame["supplies"]
+        fields["windows"] = np.column_stack(np.broadcast_arrays(*ends)[:2])
+        return cls(name, **fields | fleet)
+
     def to_frame(self) -> Any:
         """The sites as a pandas DataFrame."""
         import pandas as pd
@@ -222,6 +283,23 @@ def refuse_size(sites: int) -> None:
         raise FieldError(f"{sites:,} sites are more than the limit of {MAX_SITES:,}", "size")
     if sites < 0:
         raise FieldError("there is no centre", "size")
+
+
+def _model(cost: Any, rules: Any, total: Any) -> dict[str, Any]:
+    if total not in own.TOTALS:
+        raise FieldError(f'total must be "sum" or "max", not {total!r:.40}', "total")
+    if not isinstance(rules, Mapping):
+        raise FieldError(
+            f'rules must be a dict such as {{"deadline": f}}, not {rules!r:.40}', "rules"
+        )
+    for name, function in [*([] if cost is None else [("cost", cost)]), *rules.items()]:
+        if not callable(function):
+            raise FieldError(f"{name} must be a function of a route, not {function!r:.40}", "cost")
+    return {
+        "cost": cost,
+        "rules": {str(name): rule for name, rule in rules.items()},
+        "total": total,
+    }
 
 
 def _require(holds: Array, values: Array, field: str, rule: str) -> None:

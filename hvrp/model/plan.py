@@ -87,6 +87,12 @@ class Plan:
     rounding: str = "exact"
     made_at: float | None = None  # when a day was planned again: what began earlier is history
     version: int = 1  # one more each time that a day is planned again
+    own_cost: float | None = None  # under a user's own model
+
+    @property
+    def cost(self) -> float:
+        """What the solver minimised: the distance, unless the instance has a cost of its own."""
+        return self.distance if self.own_cost is None else self.own_cost
 
     def to_frame(self) -> Any:
         """One row per stop, as a pandas DataFrame."""
@@ -103,7 +109,8 @@ class Plan:
         return frame if frame["name"].notna().any() else frame.drop(columns="name")
 
     def __repr__(self) -> str:
+        cost = "" if self.own_cost is None else f"cost {self.own_cost:.6g}, "
         return (
-            f"<Plan for {self.instance}: distance {self.distance:.2f}, "
+            f"<Plan for {self.instance}: {cost}distance {self.distance:.2f}, "
             f"{len(self.routes)} routes, {len(self.unserved)} needs unserved>"
         )

@@ -80,6 +80,10 @@ class Problem(ABC):
     def positions(self) -> Array:
         """Where to draw each site."""
 
+    def cost_of(self, routes: Iterable[Route]) -> float | None:
+        """The user's own cost of routes that are worked out; None if the distance is all."""
+        return None
+
     def recalling(self, plan: Plan) -> Problem:
         """The problem as the plan was made for it, as far as the plan records that."""
         return self

@@ -36,6 +36,8 @@ class Reasons:
             opens, closes = map(number, self.instance.windows[site])
             fleet = " and ".join(f"{a.count} {a.type}" for a in able)
             reason = f"no room was found between {opens} and {closes} with {fleet} helicopters"
+            if self.instance.has_own_model:
+                reason += ", on any route that your model allows"
         else:
             reason = self._obstacle(site, need, max(carriers, key=lambda a: a.seats))
         return Unserved(site, need, amount, reason)

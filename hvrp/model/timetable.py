@@ -20,7 +20,10 @@ def make_plan(
         raise InputError(cause)
     flown = tuple(fly(instance, routes))
     distance = sum(route.distance or 0.0 for route in flown)
-    return Plan(instance.name, flown, float(distance), tuple(unserved), instance.rounding)
+    cost = instance.cost_of(flown)
+    return Plan(
+        instance.name, flown, float(distance), tuple(unserved), instance.rounding, own_cost=cost
+    )
 
 
 def unknowns(problem: Problem, routes: Iterable[Route]) -> Iterator[str]:

@@ -63,7 +63,7 @@ def plan_day(
     seed: int = 1,
     threads: int = 1,
     initial: Plan | None = None,
-    clock: str = "wall",
+    clock: str | None = None,
     progress: bool | None = None,
     **parameters: Any,
 ) -> Result:

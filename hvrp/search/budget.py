@@ -38,6 +38,8 @@ class Budget:
     seconds_used: float = 0.0
     proof: dict[str, Any] = field(default_factory=dict)
     watch: Callable[[], None] | None = None  # called now and then, to show progress
+    guard: Callable[[], None] | None = None  # called between kernels, to raise what went wrong
+    factor: float = 1.0  # by which the ranks' costs are multiplied
     _started: float = 0.0
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -54,6 +56,8 @@ class Budget:
 
     def count(self, iterations: int) -> float:
         """Add the first thread's work outside `spend`, and return the share that is gone."""
+        if self.guard:
+            self.guard()
         self.done += iterations
         gone = self.elapsed() / self.seconds if self.seconds else self.done / (self.iterations or 1)
         self.spent = min(gone, 1.0)
@@ -71,7 +75,7 @@ class Budget:
         with self._lock:
             if self.rank is None or rank < self.rank:
                 self.rank, self.best = rank, plan
-                distance = rank[1] if distance is None else distance
+                distance = rank[1] / self.factor if distance is None else distance
                 self.history.append((self.elapsed(), iteration, distance, not any(rank[0])))
 
     def offer_best(
@@ -112,6 +116,8 @@ class Budget:
             else:
                 span = Span(step, min(step + size, steps), 0.0, 1 / max(steps, 1))
             advance(span)
+            if self.guard:
+                self.guard()
             before, now, step = now, self.elapsed(), span.last
             iteration = first_iteration + -(-step // steps_per_iteration)
             report(iteration)

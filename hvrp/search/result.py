@@ -37,10 +37,11 @@ class Result:
 
     @property
     def history(self) -> Any:
-        """The best distance over time, as a pandas DataFrame."""
+        """The best distance over time, or a user's own `cost`, as a pandas DataFrame."""
         import pandas as pd
 
-        return pd.DataFrame(list(self.improvements), columns=list(HISTORY_COLUMNS))
+        frame = pd.DataFrame(list(self.improvements), columns=list(HISTORY_COLUMNS))
+        return frame if self.plan.own_cost is None else frame.rename(columns={"distance": "cost"})
 
     @property
     def gap(self) -> float | None:
@@ -57,8 +58,9 @@ class Result:
             f"{sum(route.kind == kind for route in plan.routes)} {kind}" for kind in KINDS
         )
         effort = f"on {self.backend}" if self.backend else f"{self.iterations:,} iterations"
+        cost = "" if plan.own_cost is None else f"cost {plan.own_cost:.6g}, "
         lines = [
-            f"{plan.instance}: distance {plan.distance:.2f}"
+            f"{plan.instance}: {cost}distance {plan.distance:.2f}"
             + (f" km, {flights} sorties" if sorties else f", {flights} routes"),
             f"{self.algorithm}, seed {self.seed}, {effort} in {self.seconds:.2f} s"
             + (", interrupted" if self.interrupted else ""),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import dataclasses
 import math
 import threading
@@ -20,12 +21,15 @@ from hvrp.search.result import Result
 DEFAULT_SECONDS = 10.0
 MAX_THREADS = 256
 GRACE_SECONDS = 0.4  # that an interrupted search gets to hand in its last plan
+USUAL_CLOCK = contextvars.ContextVar("clock", default="wall")  # a study's workers count CPU time
 LOOK_SECONDS = 0.2  # between two updates of the progress bar
 
 
 def checked_budget(
-    seconds: float | None, iterations: int | None, seed: int, threads: int, clock: str
+    seconds: float | None, iterations: int | None, seed: int, threads: int, clock: str | None
 ) -> Budget:
+    if clock is None:
+        clock = USUAL_CLOCK.get() if threads == 1 else "wall"
     if seconds is not None and iterations is not None:
         raise InputError("give seconds or iterations, not both")
     if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < math.inf):
@@ -83,7 +87,7 @@ def supervise(
 
     def show() -> None:
         if budget.rank:
-            bar.set_postfix_str(f"best {budget.rank[1]:.2f}", refresh=False)
+            bar.set_postfix_str(f"best {budget.rank[1] / budget.factor:.2f}", refresh=False)
         bar.update(max(0.0, min(budget.spent, 0.999) - bar.n))
 
     interrupted = False
@@ -121,7 +125,7 @@ def result_of(
         raise RuntimeError(
             f"{algorithm} made a plan that breaks a rule, which is a bug: {faults[0]}"
         )
-    history[-1] = (*history[-1][:2], plan.distance, history[-1][3])
+    history[-1] = (*history[-1][:2], plan.cost, history[-1][3])
     effort = budget.seconds_used or history[-1][0], budget.done
     result = Result(plan, algorithm, budget.seed, *effort, parameters, tuple(history), interrupted)
     return dataclasses.replace(result, **budget.proof)

@@ -15,7 +15,7 @@ from hvrp.encoding.solution import Operator
 from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.jit import specialised
-from hvrp.kernels.layout import Best, State
+from hvrp.kernels.layout import Best, Scratch, State
 from hvrp.kernels.rng import new_rng
 from hvrp.kernels.strings import ADJACENT, MOST_STRINGS, Parameters, Ruins
 from hvrp.model.problem import Array
@@ -65,7 +65,11 @@ def _leg_share(state: State, needs: int) -> float:
 
 
 def _copy(state: State) -> State:
-    tables = {name: table.copy() for name, table in state._asdict().items() if table is not None}
+    fields = state._asdict().items()
+    tables: dict[str, Any] = {
+        name: table.copy() for name, table in fields if isinstance(table, np.ndarray)
+    }
+    tables["scratch"] = Scratch(*map(np.copy, state.scratch))
     tables["tally"] = state.tally.repeat(8)[:1]  # padded, so that threads share no cache line
     return state._replace(**tables)
 
@@ -115,7 +119,7 @@ class Annealer:
         There, near sites have near numbers, so that the processor's cache holds what is read.
         """
         part, data = copy.copy(self), self.encoding.data
-        if len(needs) < data.needs or len(self.sites) in RENUMBERED:
+        if not data.is_own and (len(needs) < data.needs or len(self.sites) in RENUMBERED):
             sites = np.append(0, self.sites[np.isin(self.sites, data.need["site"][needs])])
             number, table = np.zeros(len(data.distance), np.uint32), data.need.copy()
             number[sites] = np.arange(len(sites))
@@ -153,7 +157,8 @@ class Annealer:
             absence=self.absence[thread],
             hot=self.scale * stage.hot,
             cold=self.scale * stage.cold,
-            long_leg=self.parameters.long_leg * _leg_share(state, needs),
+            long_leg=self.parameters.long_leg
+            * (1.0 if self.data.is_own else _leg_share(state, needs)),
             pooled_below=self.pooled_below,
         )
 

@@ -5,6 +5,7 @@ Regions share no route, so threads anneal them side by side, and each fits the p
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from hvrp.encoding.encoding import Encoding, Flights
 from hvrp.kernels.layout import RESCUE, TRANSPORT, Best
 from hvrp.kernels.strings import Parameters
-from hvrp.model.problem import Array
+from hvrp.model.problem import TOLERANCE, Array
 from hvrp.sisr.annealer import Annealer, Stage
 from hvrp.sisr.fullness import packing_for
 from hvrp.sisr.population import member_in, offer
@@ -51,10 +52,23 @@ def _divide(
     ]
 
 
-def _joined(encoding: Encoding, chromosomes: list[Array]) -> tuple[Flights, list[int]]:
+def _joined(encoding: Encoding, chromosomes: Iterable[Array]) -> tuple[Flights, list[int]]:
     parts = [encoding.flights(genes) for genes in chromosomes]
     flights = encoding.renumbered([route for flights, _ in parts for route in flights.items()])
     return flights, [need for _, waiting in parts for need in waiting]
+
+
+def _genes_of(encoding: Encoding, region: list[Group]) -> Array:
+    flights = encoding.renumbered([group for group in region if group[0]])
+    return encoding.genes(flights, [needs[0] for route, needs in region if not route])
+
+
+def _length(encoding: Encoding, region: list[Group]) -> float:
+    sites = encoding.data.need["site"]
+    path = np.concatenate([[0], *([*sites[needs], 0] for route, needs in region if route)]).astype(
+        int
+    )
+    return float(encoding.data.distance[path[:-1], path[1:]].sum())
 
 
 def _epoch(
@@ -72,21 +86,34 @@ def _epoch(
         for k, fleet in enumerate(fleets):
             fleet[kind] = flying[k] + (len(routes) - sum(flying) + k) // len(regions)
     marks = np.linspace(stage.begin, stage.end, len(regions) // threads + 1)
-    results = {}
+    results, starts = {}, [_genes_of(encoding, region) for region in regions]
+    so_far = [
+        (encoding.missing(g), _length(encoding, r), g) for g, r in zip(starts, regions, strict=True)
+    ]
+
+    def report(k: int, best: Best, iteration: int) -> None:
+        """The whole plan, for the history. It counts as a little longer than at the epoch's end,
+        so that the answer never depends on which thread was how far."""
+        rank = tuple(best.missing.tolist()), float(best.score["distance"][0])
+        if rank < so_far[k][:2]:
+            so_far[k] = (*rank, best.genes.copy())
+            missing, lengths, parts = zip(*so_far, strict=True)
+            whole = tuple(np.sum(missing, axis=0).tolist()), sum(lengths) + TOLERANCE, 0
+            annealer.budget.offer(
+                whole, iteration, lambda: encoding.plan(encoding.genes(*_joined(encoding, parts)))
+            )
 
     def work(thread: int) -> None:
         for turn, k in enumerate(range(thread, len(regions), threads)):
-            flights = encoding.renumbered([group for group in regions[k] if group[0]])
-            genes = encoding.genes(flights, [needs[0] for route, needs in regions[k] if not route])
             needs = np.array([need for _, needs in regions[k] for need in needs], int)
             part = annealer.focused(needs) if len(regions) > 1 else annealer.whole
             part.parameters = parameters
-            state = part.repaired(genes, thread, fleets[k])
+            state = part.repaired(starts[k], thread, fleets[k])
             best = part.run(
                 state,
                 stage._replace(begin=marks[turn], end=marks[turn + 1]),
                 thread,
-                lambda *_: None,
+                partial(report, k),
             )
             results[k] = part.genes(state), best
 

@@ -9,6 +9,7 @@ import math
 
 from hvrp.encoding.encoding import Encoding
 from hvrp.encoding.solution import Operator
+from hvrp.kernels.own_cost import TIE_BREAK
 from hvrp.kernels.strings import Parameters
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Plan
@@ -20,8 +21,9 @@ from hvrp.sisr.population import member_of
 from hvrp.sisr.regions import cool_in_regions
 from hvrp.sisr.set_partitioning import Column
 
-# Iterations a second, compiled and with a ruin in Python. They only choose among the methods.
-NOMINAL_RATE, PYTHON_RATE = 250_000, 15_000
+# Iterations a second: as usual, under a user's own model, and with a ruin in Python. They only
+# choose among the methods.
+NOMINAL_RATE, OWN_RATE, PYTHON_RATE = 250_000, 20_000, 15_000
 FEWEST_MEMBERS, MOST_MEMBERS = 15, 300
 MEMBER_SITES, FEWEST_SITES = 87, 50  # members = sqrt(iterations a need) * MEMBER_SITES / sites
 PARTITIONING_FROM = 400_000  # iterations
@@ -34,7 +36,7 @@ POLISH, FREEZE = 0.95, 10  # from this share, a last run on the best plan ends t
 
 def may_assemble_edges(instance: Instance) -> bool:
     """Whether a search may need the kernel for edge assembly, which is compiled apart."""
-    return instance.sites >= LARGE and not instance.casualties.any()
+    return instance.sites >= LARGE and not (instance.casualties.any() or instance.has_own_model)
 
 
 def _population_size(encoding: Encoding, iterations: float) -> int:
@@ -76,13 +78,14 @@ def search(
 ) -> None:
     """`pooled` receives the routes of good plans on the way, if there is a population."""
     ruin, start = (steps or {}).get("ruin"), encoding.genes_of(initial.routes) if initial else None
-    rate = PYTHON_RATE if ruin else NOMINAL_RATE
+    is_own, is_max = encoding.data.is_own, encoding.problem.total == "max"
+    rate = PYTHON_RATE if ruin else OWN_RATE if is_own else NOMINAL_RATE
     iterations = budget.iterations or rate * (budget.seconds or 0)
     size = _population_size(encoding, iterations)
-    if not size and encoding.needs >= LARGE and not ruin:  # a user's ruin sees whole plans
+    if not size and encoding.needs >= LARGE and not (ruin or is_own):  # which need whole plans
         return _search_large(Annealer(encoding, budget, parameters), start, iterations)
     # With casualties, the pool's linear bound is some 3% off, and HiGHS finds nothing in time.
-    partitioning = iterations >= PARTITIONING_FROM and not encoding.data.pickups
+    partitioning = iterations >= PARTITIONING_FROM and not (encoding.data.pickups or is_max)
     entries = POOL_ENTRIES if size and (partitioning or pooled is not None) else 0
     annealer = Annealer(encoding, budget, parameters._replace(two_opt=0), entries, ruin).whole
     if size:
@@ -95,5 +98,5 @@ def search(
         best, spent = _anneal(annealer, start), POLISH
     if not budget.stop.is_set():
         cold = parameters.end_temperature
-        annealer.runs(best, Stage(spent, 1.0, cold, cold / FREEZE))
+        annealer.runs(best, Stage(spent, 1.0, cold, cold / FREEZE * (TIE_BREAK if is_max else 1)))
     return None

@@ -12,6 +12,7 @@ from hvrp import operators as op
 from hvrp.encoding.solution import Operator
 from hvrp.errors import InputError, suggestion
 from hvrp.model.instance import Instance
+from hvrp.model.own import name_of
 from hvrp.solvers.catalogue import ALGORITHMS
 
 # Each step's arguments before the generator.
@@ -33,10 +34,6 @@ _SWITCHES = {"local_search": "local_search", "global_search": "global_search"}
 _SWITCHES |= {"crossover": "crossover", "mutate": "mutation", "descend": "neighbours"}
 _NOUNS = {"initialisation": "initialise", "mutation": "mutate", "selection": "select"}
 _NOUNS |= {"descent": "descend", "remove_strings": "ruin"}
-
-
-def name_of(function: Any) -> str:
-    return str(getattr(getattr(function, "func", function), "__name__", type(function).__name__))
 
 
 def steps_named(algorithm: str, parameters: Any, operators: Any) -> dict[str, Operator]:
@@ -114,5 +111,5 @@ def warm_operators(toy: Instance, algorithm: str) -> dict[str, Operator]:
     solution = op.initialise(toy, rng)
     solution = op.eject(op.mutate(op.crossover(solution, op.Solution(toy), rng), rng))
     solution = op.global_search(op.local_search(solution, rng), rng)
-    op.descend(op.remove_strings(solution, rng), rng)
+    _ = op.descend(op.remove_strings(solution, rng), rng).times
     return {"ruin": op.remove_strings} if algorithm == "sisr" else {"repair": op.repair}

@@ -8,18 +8,22 @@ from collections.abc import Mapping
 from typing import Any
 
 from hvrp.encoding.encoding import Encoding
+from hvrp.encoding.own_model import OwnModel
 from hvrp.encoding.solution import Operator
 from hvrp.errors import InputError
-from hvrp.model.check import check
+from hvrp.model.check import breaches, check
 from hvrp.model.instance import Instance
-from hvrp.model.plan import Plan
+from hvrp.model.own import name_of
+from hvrp.model.plan import Plan, Route, Stop
+from hvrp.model.problem import KINDS
 from hvrp.search.budget import Budget
+from hvrp.search.progress import compilation_notice
 from hvrp.search.result import Result
 from hvrp.search.running import checked_budget, compile_ahead, result_of, supervise
 from hvrp.sisr import warm_up
 from hvrp.sisr.strategy import may_assemble_edges
 from hvrp.solvers.catalogue import DEFAULT, EXACT, algorithm_name, module_of, parameters_of
-from hvrp.solvers.replacements import name_of, replacements, warm_operators
+from hvrp.solvers.replacements import replacements, warm_operators
 
 _TOY = Instance(coordinates=[(0, 0), (1, 0), (0, 1)], supplies=[0, 1, 1], capacity=2)
 
@@ -34,7 +38,7 @@ def solve(
     threads: int = 1,
     rounding: str | None = None,
     initial: Plan | None = None,
-    clock: str = "wall",
+    clock: str | None = None,
     progress: bool | None = None,
     operators: Mapping[str, Operator] | None = None,
     **parameters: Any,
@@ -48,6 +52,7 @@ def solve(
     settings, module = parameters_of(algorithm, parameters), module_of(algorithm)
     steps = replacements(algorithm, settings, operators, instance)
     if algorithm in EXACT:
+        instance.refuse_own_model(algorithm)
         module.refuse_early(instance, settings)
     has_descent = getattr(settings, "neighbours", 0) > 0 and algorithm.startswith("iga")
     _compile(
@@ -57,12 +62,17 @@ def solve(
     )
     extras = {name: value for name, value in (("initial", initial), ("steps", steps)) if value}
 
+    if instance.has_own_model:
+        compile_model(instance)
+
     def search() -> None:
         encoding = Encoding(instance)
+        budget.guard, budget.factor = encoding.own.raise_failure, encoding.own.factor
         if encoding.needs or algorithm in EXACT:
             module.search(encoding, budget, settings, **extras)
         else:
             budget.offer(((), 0.0, 0), 0, lambda: encoding.plan(encoding.new_genes()))
+        encoding.own.raise_failure()
 
     interrupted = supervise(search, budget, algorithm, progress, in_python=bool(steps))
     used = settings._asdict()
@@ -74,6 +84,18 @@ def solve(
             result, notes=("a matrix is used as given, whatever the rounding",)
         )
     return result
+
+
+def compile_model(instance: Instance) -> None:
+    """A first look at the user's functions, as Python; then all that their search compiles."""
+    for kind in KINDS:
+        sites = instance.supplies if kind == "transport" else instance.casualties
+        for site in sites.nonzero()[0][-1:].tolist():
+            alone = instance.timetable([Route(kind, (Stop(site, kind == "rescue"),))])[0]
+            list(breaches(instance, alone))
+    OwnModel(instance)
+    with compilation_notice("the search for a model of your own"):
+        Encoding(instance)
 
 
 @functools.cache

@@ -13,7 +13,7 @@ from hvrp.teaching.recorder import Call, Event, Recorder
 from hvrp.teaching.steps import Step, Trial, legs_of
 from hvrp.teaching.words import words
 
-RULE_NAMES = ("", "window", "window", "capacity", "seats", "half load")
+RULE_NAMES = ("", "window", "window", "capacity", "seats", "half load", "your own")
 
 
 def tenths(value: float | None) -> str:
@@ -90,6 +90,10 @@ class Narrator:
 
     def objection(self, route: Route, rule: int) -> str:
         """What the checker finds wrong with a route, in its own numbers."""
+        if rule == layout.OWN_RULE:
+            return next(
+                (f"it {b.message}" for b in breaches(self.instance, route)), "it is forbidden"
+            )
         found = next(
             (b for b in breaches(self.instance, route) if b.rule == RULE_NAMES[rule]), None
         )

@@ -13,7 +13,7 @@ from hvrp.kernels.jit import inline, inner, kernel
 from hvrp.kernels.layout import NONE, Best, Span
 from hvrp.kernels.ranking import compare_missing
 from hvrp.kernels.rng import Rng
-from hvrp.kernels.strings import Parameters
+from hvrp.kernels.strings import RETRIED, Parameters
 from hvrp.model.problem import Array
 from hvrp.planner.kernels.editing import (
     commit,
@@ -33,7 +33,6 @@ from hvrp.planner.kernels.recreate import (
     serve_queue,
 )
 from hvrp.planner.kernels.ruin import ruin
-from hvrp.sisr.kernels.recreation import RETRIED
 
 NOISE = 1e-12  # as a share of the score
 ROTATING_UNTIL = 0.4  # the share of a run in which often absent needs push out easier ones

@@ -9,7 +9,7 @@ import numpy as np
 from hvrp.kernels.jit import inline, inner
 from hvrp.kernels.layout import NONE
 from hvrp.kernels.rng import Rng, below, shuffle, uniform
-from hvrp.kernels.strings import Parameters
+from hvrp.kernels.strings import RETRIED, Parameters
 from hvrp.planner.kernels.editing import has_room, leave, resize_gap
 from hvrp.planner.kernels.flying import fly
 from hvrp.planner.kernels.layout import (
@@ -23,7 +23,6 @@ from hvrp.planner.kernels.layout import (
     State,
 )
 from hvrp.planner.kernels.offers import weigh
-from hvrp.sisr.kernels.recreation import RETRIED
 
 NEAREST_HELPERS = 5  # and one more at random
 LAST_RESORT = 1e7  # the price of a split where none is wanted

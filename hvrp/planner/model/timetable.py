@@ -37,7 +37,14 @@ def make_plan(
     places = tuple((name, scenario.point(place)) for place, name in enumerate(scenario.names))
     day = Record(scenario.choices, None, None, places, tuple(scenario.helicopters))
     return DayPlan(
-        scenario.name, flown, distance, tuple(unserved), scenario.rounding, made_at, version, day
+        scenario.name,
+        flown,
+        distance,
+        tuple(unserved),
+        scenario.rounding,
+        made_at,
+        version,
+        day=day,
     )
 
 

@@ -138,8 +138,8 @@ def read_sites(table: Table, types: list[str] | None, date: dt.date | None, is_f
     parsers |= dict.fromkeys(("earliest", "latest", "supplies_ready"), parse_time_of)
     parsers["priority"] = lambda c: parse_amount(c) if text_of(c)[:1].isdigit() else parse_triage(c)
     judge_strangers(table, parsers)
-    for heading, cells in table.strangers if types and "types" not in table.headings else ():
-        if cells and not heading.is_chosen and all(fits(parse_types, cell) for cell in cells):
+    for heading, texts in table.strangers if types and "types" not in table.headings else ():
+        if texts and not heading.is_chosen and all(fits(parse_types, text) for text in texts):
             flag = f'--column "{heading.title}=types"'
             table.warn(f"the column {heading.title} names helicopters; {flag} lets only those land")
     required = [

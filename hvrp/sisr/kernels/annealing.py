@@ -14,12 +14,12 @@ from hvrp.kernels.jit import inline, kernel, wide
 from hvrp.kernels.layout import EPSILON, Best, Data, Span, State
 from hvrp.kernels.ranking import compare_missing, keep_if_best
 from hvrp.kernels.rng import Rng, below, uniform
-from hvrp.kernels.strings import Parameters, Ruins, ruin, vary_seed
+from hvrp.kernels.strings import RETRIED, Parameters, Ruins, ruin, vary_seed
 from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
 from hvrp.sisr.kernels.fullness import gathered
 from hvrp.sisr.kernels.pool import Pool, remember
-from hvrp.sisr.kernels.recreation import RETRIED, Recreation, recreate
+from hvrp.sisr.kernels.recreation import Recreation, recreate
 from hvrp.sisr.kernels.reversal import try_reversal
 
 USUAL_GATHERING = 0.05  # what a recreation may count on, when it decides to give up
@@ -71,11 +71,12 @@ def _reversals(
 
 @inline
 def _options(
-    rng: Rng, parameters: Parameters, run: Annealing, threshold: float
+    data: Data, rng: Rng, parameters: Parameters, run: Annealing, threshold: float
 ) -> InsertionOptions:
     tally = run.accepted.tally[0]
-    ceiling = np.inf if tally.waiting else threshold
-    long_leg = run.long_leg * tally.distance
+    # Under a user's own cost, a later insertion may win back what an earlier one added.
+    ceiling = np.inf if tally.waiting or data.is_own else threshold
+    long_leg = run.long_leg if data.is_own else run.long_leg * tally.distance
     return InsertionOptions(parameters.blink, long_leg, uniform(rng) < TOGETHER, ceiling)
 
 
@@ -106,7 +107,10 @@ def _is_acceptable(state: State, run: Annealing, threshold: float, spent: float)
 def _pool_routes(data: Data, state: State, best: Best, run: Annealing) -> None:
     distance, record = state.tally[0].distance, best.score[0].distance
     changed = abs(distance - run.accepted.tally[0].distance) > EPSILON
-    if changed and not state.tally[0].waiting and distance < run.pooled_below * record:
+    limit = (
+        (run.pooled_below - 1) * abs(record) + record if data.is_own else run.pooled_below * record
+    )
+    if changed and run.pooled_below and not state.tally[0].waiting and distance < limit:
         for route in range(1, state.tally[0].horizon):
             if state.route[route].touched or distance < record:
                 remember(data, state, run.pool, route)
@@ -146,7 +150,7 @@ def anneal(
             _reversals(data, state, rng, parameters, run, seed, temperature)
         threshold = tally.distance + _allowance(rng, run, temperature)
         pull = run.packing * temperature
-        options = _options(rng, parameters, run, threshold + USUAL_GATHERING * pull)
+        options = _options(data, rng, parameters, run, threshold + USUAL_GATHERING * pull)
         ruin(data, state, rng, parameters, run.ruins, vary_seed(data, state, rng, parameters, seed))
         recreate(data, state, run.accepted, rng, parameters, run.recreation, options, tally.waiting)
         _judge(data, state, best, run, threshold + pull * gathered(state, run.accepted), spent)
@@ -173,7 +177,7 @@ def anneal_from(
     threshold = run.accepted.tally[0].distance + _allowance(rng, run, temperature)
     decode(data, state, ruined)
     eject(data, state)
-    options = _options(rng, parameters, run, threshold)
+    options = _options(data, rng, parameters, run, threshold)
     recreate(data, state, run.accepted, rng, parameters, run.recreation, options, 0)
     _judge(data, state, best, run, threshold, spent)
     keep_if_best(data, state, best, span.first + 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.kernels.by_reference import by_reference
-from hvrp.kernels.insertion import InsertionOptions, cheapest, in_turn, insert, place
+from hvrp.kernels.insertion import InsertionOptions, cheapest, eject, in_turn, insert, place
 from hvrp.kernels.jit import inline, inner, wide
 from hvrp.kernels.layout import NONE, NOWHERE, Data, State
 from hvrp.kernels.ordering import (
@@ -24,13 +24,12 @@ from hvrp.kernels.random_choice import empty_route
 from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.routes import leg, waits
 from hvrp.kernels.rules import excess
-from hvrp.kernels.strings import Parameters
+from hvrp.kernels.strings import RETRIED, Parameters
 from hvrp.kernels.trace import INSERTED, note
 from hvrp.sisr.kernels.orders import Orders, sort_by_rank
 
 ORDERS = (RANDOM,) * 4 + (LARGEST,) * 2 + (FARTHEST,) * 3 + (CLOSEST, OPENING, CLOSING, TIGHTEST)
 ORDERS_WITH_PICKUPS = ORDERS + (FARTHEST,) * 3
-RETRIED = 8  # of the needs that were unserved before, per iteration
 CANDIDATES = 3  # of the first needs, which are offered another route
 BY_TIER = 0.4  # the share of recreations that then insert the most urgent needs first
 
@@ -140,3 +139,5 @@ def recreate(
                 place(data, state, rng, _sparing(options, reserved), need)
                 if bounded and waits(state, need):
                     return
+    if data.is_own:
+        eject(data, state)

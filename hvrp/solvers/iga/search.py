@@ -36,7 +36,10 @@ def search(
             for step in range(span.first, span.last):
                 if (member := evolution.turn(step % size)).objective() < record:
                     record, missing = member.objective(), encoding.missing(member._array)
-                    budget.offer((missing, member.distance, thread), 1 + step // size, member.plan)
+                    cost = member.cost if any(missing) else record  # with its tie-break, if any
+                    budget.offer(
+                        (missing, cost * encoding.own.factor, thread), 1 + step // size, member.plan
+                    )
 
         budget.spend(advance, lambda _: None, steps_per_iteration=size, thread=thread)
 

@@ -15,7 +15,7 @@ from hvrp.solvers.iga.compiled import Parameters
 
 
 def is_better(one: op.Solution, other: op.Solution) -> bool:
-    return one.objective() <= other.objective() - EPSILON
+    return one.objective() <= other.objective() - EPSILON / one._workbench.factor
 
 
 def select(individual: op.Solution, child: op.Solution, rng: Generator) -> op.Solution:

@@ -14,8 +14,8 @@ from hvrp.kernels.moves import (
     MOVES,
     RIDE,
     attempt,
-    change,
     plausible,
+    price,
     retry_waiting,
     target_of,
 )
@@ -63,7 +63,7 @@ def anneal(
                 move, target = RIDE, data.need[need].partner
             if target == NONE:
                 continue
-            worse_by = change(data, state, move, need, target)
+            worse_by = price(data, state, accepted, move, need, target)
             if (
                 worse_by < HOPELESS * temperature
                 and plausible(data, state, move, need, target)

@@ -14,11 +14,12 @@ from hvrp.kernels.moves import (
     MOVES,
     RIDE,
     attempt,
-    change,
     plausible,
+    price,
     retry_waiting,
     target_of,
 )
+from hvrp.kernels.own_cost import flown
 from hvrp.kernels.ranking import keep_if_best
 from hvrp.kernels.rng import Rng
 from hvrp.kernels.undo import commit, undo
@@ -53,9 +54,8 @@ def _best_move(
     chosen, least = (NONE, NONE, NONE), np.inf
     ranks = data.near.shape[1]
     to_beat = best.score[0].distance - state.tally[0].distance - EPSILON
-    price = (
-        parameters.diversification * state.tally[0].distance / np.sqrt(data.needs * (step + 1.0))
-    )
+    distance = flown(state) if data.is_own else state.tally[0].distance
+    repeating = parameters.diversification * distance / np.sqrt(data.needs * (step + 1.0))
     for need in range(data.needs):
         for rank in range(-1, ranks + 1):
             target = (
@@ -64,9 +64,9 @@ def _best_move(
             if target == NONE:
                 continue
             pair = data.need[need].site, data.need[target].site
-            tabu, penalty = memory.tabu_until[pair] > step, price * memory.frequency[pair]
+            tabu, penalty = memory.tabu_until[pair] > step, repeating * memory.frequency[pair]
             for move in range(MOVES) if rank >= 0 else range(RIDE, RIDE + 1):
-                score = change(data, state, move, need, target)
+                score = price(data, state, memory.accepted, move, need, target)
                 if score >= to_beat:  # otherwise aspiration: a new best plan is always admitted
                     score = np.inf if tabu else score + penalty * (score > -EPSILON)
                 if (

@@ -1,0 +1,97 @@
+"""A user's own cost and rules: functions of one route, called here as plain Python."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hvrp.errors import InputError
+from hvrp.model.plan import Route
+from hvrp.model.problem import Array
+
+TOTALS = ("sum", "max")
+
+
+class Flown(NamedTuple):
+    """One route that flies, as a cost or a rule sees it. The arrays have an entry for each stop."""
+
+    sites: Array
+    #: When service starts. A helicopter leaves when the centre opens, and waits only if it must.
+    starts: Array
+    #: The casualties who board there.
+    boarding: Array
+    #: The supplies still on board on leaving.
+    loads: Array
+    #: When it is back at the centre.
+    landing: float
+    distance: float
+    #: "transport" or "rescue".
+    kind: str
+
+
+RouteFunction = Callable[[Flown], Any]
+
+
+def flown_of(route: Route) -> Flown:
+    """For a route whose times and loads are worked out."""
+    columns = (("site", int), ("start", float), ("casualties", int), ("load", float))
+    sites, starts, boarding, loads = (
+        np.array([getattr(stop, name) for stop in route.stops], kind) for name, kind in columns
+    )
+    return Flown(
+        sites, starts, boarding, loads, route.landing or 0.0, route.distance or 0.0, route.kind
+    )
+
+
+def name_of(function: Any) -> str:
+    return str(getattr(getattr(function, "func", function), "__name__", type(function).__name__))
+
+
+def failure(function: RouteFunction, is_rule: bool, route: Flown, cause: str) -> InputError:
+    stops = " ".join(
+        f"{s}{'+' if b else ''}" for s, b in zip(route.sites, route.boarding, strict=True)
+    )
+    who = f"the {'rule' if is_rule else 'cost'} {name_of(function)}"
+    return InputError(f'{who} {cause} on the route "{route.kind}: {stops}"')
+
+
+def value_of(function: RouteFunction, is_rule: bool, route: Flown) -> float:
+    """A cost; or 0 for a rule that holds, and infinity for one that is broken."""
+    try:
+        value = function(Flown._make([*map(np.copy, route[:4]), *route[4:]]))
+    except InputError:
+        raise
+    except Exception as error:
+        raise failure(
+            function, is_rule, route, f"raised {type(error).__name__} ({error})"
+        ) from error
+    if is_rule:
+        if not isinstance(value, bool | np.bool_):
+            raise failure(function, True, route, f"gave {value!r:.40}, and not True or False,")
+        return 0.0 if value else math.inf
+    if not isinstance(value, Real) or isinstance(value, bool) or not float(value) > -math.inf:
+        raise failure(function, False, route, f"gave {value!r:.40}, and not a number,")
+    return float(value)
+
+
+def total_of(cost: RouteFunction, total: str, routes: Iterable[Route]) -> float:
+    costs = [value_of(cost, False, flown_of(route)) for route in routes]
+    return max(costs, default=0.0) if total == "max" else sum(costs, 0.0)
+
+
+def distance(route: Flown) -> float:
+    """The cost that holds unless a user gives another."""
+    return route.distance
+
+
+class Weighted(NamedTuple):
+    """A sum of costs. Each is compiled on its own, so other weights need no compilation."""
+
+    terms: tuple[tuple[float, RouteFunction], ...]
+
+    def __call__(self, route: Flown) -> float:
+        return sum(weight * value_of(cost, False, route) for weight, cost in self.terms)

@@ -1,0 +1,151 @@
+"""Plans that trade several costs against each other: sisr on weighted sums, and an archive."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import moocore
+import numpy as np
+import pandas as pd
+from scipy.stats import qmc
+
+from hvrp import sisr
+from hvrp.encoding.encoding import Encoding
+from hvrp.errors import InputError
+from hvrp.model import own
+from hvrp.model.check import check
+from hvrp.model.instance import Instance
+from hvrp.model.plan import Plan
+from hvrp.model.problem import Array
+from hvrp.model.timetable import make_plan
+from hvrp.search.budget import Budget, Rank
+from hvrp.search.running import checked_budget, supervise
+from hvrp.solvers.solve import solve
+
+FIRST, RUNS = 0.06, 48  # the budget's share for each cost alone, and the runs that share the rest
+SLIGHT = 1e-3  # the least weight, so that no cost is left longer than it need be
+KEPT = 6  # of a run's last improvements, which are offered to the archive
+
+
+@dataclass
+class _Keeping(Budget):
+    """Plans on the way to a weighted optimum fill the front's dents, which no weights reach."""
+
+    plans: deque[Callable[[], Plan]] = field(default_factory=lambda: deque(maxlen=KEPT))
+
+    def offer(
+        self, rank: Rank, iteration: int, plan: Callable[[], Plan], distance: float | None = None
+    ) -> None:
+        if self.rank is None or rank < self.rank:
+            self.plans.append(plan)
+        super().offer(rank, iteration, plan, distance)
+
+
+class _Archive:
+    """The plans that no other dominates, among those that serve the most."""
+
+    def __init__(self, instance: Instance, costs: list[own.RouteFunction]) -> None:
+        self.instance, self.costs, self.missing = instance, costs, (math.inf, math.inf)
+        self.plans, self.values = list[Plan](), np.zeros((0, len(costs)))
+
+    def add(self, plan: Plan) -> None:
+        people = sum(left.amount for left in plan.unserved if left.need == "casualties")
+        missing = people, sum(left.need == "supplies" for left in plan.unserved)
+        values = [own.total_of(cost, "sum", plan.routes) for cost in self.costs]
+        if missing > self.missing or math.inf in values:
+            return
+        if missing < self.missing:
+            self.missing, self.plans, self.values = missing, [], self.values[:0]
+        plans, points = [*self.plans, plan], np.vstack([self.values, values])
+        kept = np.flatnonzero(moocore.is_nondominated(points))
+        self.plans, self.values = [plans[k] for k in kept], points[kept]
+
+    def scaled(self, shares: Array) -> Array:
+        """Weights under which each cost's range on the front counts for its share."""
+        if not self.plans:
+            return shares
+        ranges, sizes = np.ptp(self.values, axis=0), np.abs(self.values).max(axis=0)
+        return np.asarray(
+            shares / np.where(ranges > 1e-9 * sizes, ranges, np.where(sizes, sizes, 1))
+        )
+
+
+def _shares(costs: int) -> Array:
+    """Each cost nearly alone, and then mixtures that spread evenly, however early they stop."""
+    cuts = np.sort(qmc.Halton(costs - 1, scramble=False).random(RUNS + 1)[1:])
+    return np.maximum(np.vstack([np.eye(costs), np.diff(cuts, prepend=0, append=1)]), SLIGHT)
+
+
+def pareto(
+    instance: Instance,
+    costs: Mapping[str, own.RouteFunction],
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    clock: str | None = None,
+) -> pd.DataFrame:
+    """Checked plans of which none beats another in all `costs`, each a function of one route.
+
+    There is a column for each cost, summed over the routes, and one named `plan`. The instance's
+    rules hold. The budget is as for `solve`. `viz.plot_pareto` draws the result.
+    """
+    if not isinstance(instance, Instance) or instance.total != "sum":
+        raise InputError("pareto needs an instance from hvrp.load whose total is the sum")
+    if not isinstance(costs, Mapping) or not 2 <= len(costs) <= 8 or "plan" in costs:
+        raise InputError('pareto needs a dict of 2 to 8 costs, none of them named "plan"')
+    whole, functions = checked_budget(seconds, iterations, seed, 1, clock), list(costs.values())
+    for cost in functions:
+        solve(instance.replace(cost=cost), iterations=1, progress=False)  # compiles
+    archive, shares = _Archive(instance, functions), _shares(len(costs))
+    ends = np.append(FIRST * np.arange(len(costs)), np.linspace(FIRST * len(costs), 1, RUNS + 1))[
+        1:
+    ]
+
+    def search() -> None:
+        for run, (share, end) in enumerate(zip(shares, ends, strict=True)):
+            if run and whole.is_over(end):
+                continue
+            weights = archive.scaled(share)
+            cost = own.Weighted(tuple(zip(weights.tolist(), functions, strict=True)))
+            encoding = Encoding(instance.replace(cost=cost))
+            left = whole.seconds and max(end * whole.seconds - whole.elapsed(), 1e-3)
+            steps = whole.iterations and max(round(end * whole.iterations) - whole.done, 1)
+            budget = _Keeping(left, steps, (seed + run) % 2**64, cpu=whole.cpu, stop=whole.stop)
+            budget.guard = encoding.own.raise_failure
+            budget.start()
+            start = (
+                archive.plans[int((archive.values @ weights).argmin())]
+                if run >= len(costs) and archive.plans
+                else None
+            )
+            if encoding.needs:
+                sisr.search(encoding, budget, sisr.Parameters(), start)
+            for make in budget.plans or [lambda: encoding.plan(encoding.new_genes())]:  # noqa: B023
+                archive.add(make())
+            whole.best = budget.best
+            whole.count(budget.done)
+
+    supervise(search, whole, "pareto", None)
+    plans = [make_plan(instance, plan.routes, plan.unserved) for plan in list(archive.plans)]
+    for fault in (fault for plan in plans for fault in check(instance, plan)):
+        raise InputError(f"a plan of the front breaks a rule: {fault}")
+    values = [[own.total_of(cost, "sum", plan.routes) for cost in functions] for plan in plans]
+    front = pd.DataFrame(values, columns=list(costs)).assign(plan=plans)
+    return front.sort_values(list(costs), ignore_index=True)
+
+
+def hypervolume(front: pd.DataFrame, reference: Any) -> float:
+    """How much lies between a front and a `reference` point, which has a value for each cost."""
+    points = front.drop(columns="plan", errors="ignore")
+    corner = np.array(
+        [reference[n] for n in points] if isinstance(reference, Mapping | pd.Series) else reference,
+        float,
+    )
+    if corner.shape != (points.shape[1],):
+        raise InputError(f"the reference needs a value for each of {', '.join(map(str, points))}")
+    return float(moocore.hypervolume(points.to_numpy(float), ref=corner))
