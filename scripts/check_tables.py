@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 PAGE = r"""\documentclass{article}
-\usepackage{array,booktabs,longtable}
+\usepackage{booktabs,graphicx,longtable}
 \begin{document}\input{table}\end{document}
 """
 
@@ -19,7 +19,11 @@ def faults(table: Path) -> list[str]:
         command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "page.tex"]
         for _ in range(2):  # longtable learns its columns' widths in the first pass
             log = subprocess.run(command, cwd=folder, capture_output=True, check=False).stdout
-    return re.findall(r"^(?:!|Overfull).*", log.decode(errors="replace"), re.MULTILINE)
+    return re.findall(
+        r"^(?:!|Overfull|LaTeX Warning: Float too large).*",
+        log.decode(errors="replace"),
+        re.MULTILINE,
+    )
 
 
 tables = [table for folder in sys.argv[1:] for table in sorted(Path(folder).glob("*.tex"))]

@@ -4,7 +4,8 @@ from hvrp.study import claims, readings, stats, taguchi
 from hvrp.study.outputs import say
 from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import beside_paper, misprints, optima, paper_rpi, paper_table
-from hvrp.study.study import Study, distances
+from hvrp.study.study import Study
+from hvrp.study.table import costs, distances, read_runs
 
 __all__ = [
     "PROFILES",
@@ -12,11 +13,13 @@ __all__ = [
     "Study",
     "beside_paper",
     "claims",
+    "costs",
     "distances",
     "misprints",
     "optima",
     "paper_rpi",
     "paper_table",
+    "read_runs",
     "readings",
     "say",
     "stats",

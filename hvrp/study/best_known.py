@@ -18,7 +18,7 @@ from hvrp.model.plan import Plan
 from hvrp.model.timetable import make_plan
 from hvrp.search.result import Result
 from hvrp.solvers.catalogue import REVISIONS
-from hvrp.study.published import project_root
+from hvrp.study.published import data_folder
 from hvrp.study.runs import bare_plan
 
 _INTRODUCTION = """\
@@ -92,7 +92,7 @@ def _write(folder: Path, name: str, entry: Entry) -> None:
 
 
 def _folder(folder: Path | None) -> Path:
-    folder = folder or project_root() / "data" / "best_known"
+    folder = folder or data_folder() / "best_known"
     if not folder.is_dir():
         raise InputError("data/best_known/ was not found; run this in the project's checkout")
     return folder
@@ -107,6 +107,10 @@ def record(plan: Plan, by: str, folder: Path | None = None) -> str:
     folder, name = _folder(folder), plan.instance.lower()
     if name not in HELICOPTER:
         raise InputError(f"records are kept for ac101 to arc208, not for {plan.instance!r}")
+    if plan.own_cost is not None:
+        raise InputError(
+            f"records are for the paper's model, and this {name} has its own cost or rules"
+        )
     if plan.unserved or plan.rounding != "exact":
         raise InputError("a record must serve every need, and have exact distances")
     instance, entry = load(name), _entries(folder).get(name, {})

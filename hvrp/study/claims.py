@@ -9,7 +9,7 @@ import pandas as pd
 
 from hvrp.study import stats
 from hvrp.study.outputs import budget_of
-from hvrp.study.study import distances
+from hvrp.study.table import distances
 
 REPRODUCED, NOT_REPRODUCED, UNDECIDED = "reproduced", "not reproduced", "undecided"
 

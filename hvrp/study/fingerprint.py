@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import platform
+import re
+from collections.abc import Mapping
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hvrp.model.instance import Instance
+from hvrp.model.own import name_of
 from hvrp.solvers.catalogue import ALGORITHMS, NEUTRAL, REVISIONS
 
 PEER_REVISION = 1
+UNKNOWN = "(no version)"
+_MODEL = ("cost", "rules", "total")
 
 # How records of format 1 spell each method's first revision.
 _FIRST_REVISIONS = {
@@ -34,7 +41,39 @@ def _content(value: Any) -> Any:
 
 
 def instance_fingerprint(instance: Instance) -> str:
-    return digest(sorted((field, _content(value)) for field, value in vars(instance).items()))
+    """Of its data. A cost and rules are keyed by `model_key`."""
+    fields = ((name, value) for name, value in vars(instance).items() if name not in _MODEL)
+    return digest(sorted((name, _content(value)) for name, value in fields))
+
+
+def key_of(value: Any) -> Any:
+    """A function or a parameter as JSON. A function is its name, its `version` and, if it is a
+    `functools.partial`, its arguments. What has no such key is marked as `UNKNOWN`."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(name): key_of(each) for name, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return list(map(key_of, value))
+    if isinstance(value, np.ndarray):
+        return f"array {value.shape} {_content(value)[:16]}"
+    if not callable(value):
+        return f"{type(value).__name__} {UNKNOWN}"
+    version = getattr(value, "version", getattr(getattr(value, "func", None), "version", None))
+    if getattr(value, "__module__", "") == "hvrp.operators":
+        version = REVISIONS["iga"], REVISIONS["sisr"]
+    key = {"name": name_of(value), "version": UNKNOWN if version is None else key_of(version)}
+    if isinstance(value, functools.partial):
+        key |= {"arguments": key_of(value.args), "keywords": key_of(value.keywords)}
+    return key
+
+
+def model_key(instance: Instance) -> dict[str, Any]:
+    """Empty for the paper's model."""
+    model = {name: getattr(instance, name) for name in _MODEL}
+    return {"model": key_of(model)} if instance.has_own_model else {}
 
 
 def revision_code(algorithm: str) -> str:
@@ -56,3 +95,11 @@ def keyed_parameters(algorithm: str, parameters: dict[str, Any]) -> dict[str, An
 @functools.cache
 def library_versions(*names: str) -> dict[str, str]:
     return {name: metadata.version(name) for name in ("numpy", "numba", *names)}
+
+
+@functools.cache
+def processor() -> str:
+    """Its model, since equal time is equal effort only on equal processors."""
+    described = Path("/proc/cpuinfo")
+    named = described.exists() and re.search(r"model name\s*: (.*)", described.read_text())
+    return named[1] if named else platform.processor() or platform.machine()

@@ -1,4 +1,4 @@
-"""A table as LaTeX that fits the text width of the standard article class."""
+"""A table as LaTeX, by pandas' `Styler`, to go into a paper unchanged."""
 
 from __future__ import annotations
 
@@ -7,121 +7,74 @@ from typing import Any
 
 import pandas as pd
 
-WIDTH = 345  # points
-PADDING = 4  # ... between two columns
-DIGIT_WIDTHS = {"small": 4.7, "footnotesize": 4.3, "scriptsize": 4.0}
-LONGEST_LINE, NARROWEST_TEXT = 20, 12  # in digits: a longer cell wraps, but in no narrower column
+P_VALUES = ("p", "holm")
+WIDE, PROSE = 64, 24  # characters: a wider table is scaled to the line, and a longer cell wraps
+TALL, LONG = 36, 64  # rows: a taller table is set small, and a longer one runs over pages
 
-_ESCAPES = {c: f"\\{c}" for c in "%_&#${}"} | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}"}
-_ESCAPES |= {
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "\N{MINUS SIGN}": "$-$",
-}
+_MATHS = re.compile(r"(\$(?=\S)[^$]*?(?<=\S)\$(?!\d))")
+_SIGNS = {c: f"\\{c}" for c in "%_&#${}"} | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}"}
+_SIGNS |= {"^": r"\textasciicircum{}", "<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}"}
+_SIGNS |= {"|": r"\textbar{}", "\N{MINUS SIGN}": "$-$"}
 
 
-def _escaped(text: str) -> str:
-    return "".join(_ESCAPES.get(character, character) for character in text)
+def _escaped(text: Any) -> str:
+    """Styler's own escape leaves <, > and |, which LaTeX would print as other signs."""
+    return str(text).translate(str.maketrans(_SIGNS))
 
 
-def _text(value: Any) -> str:
+def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return "--" if pd.isna(value) else f"{round(value, 2) + 0.0:.2f}"
-    return "" if value is None else str(value)
+        return f"{round(value, 2) + 0.0:.2f}".replace("-", "$-$")
+    return _escaped(value).replace("/", r"/\allowbreak{}")
 
 
-def _length(text: str) -> float:
-    return sum(
-        0.65
-        if c in ".,:; il()-"
-        else 1.7
-        if c.isupper() or c in "mw%+\N{MINUS SIGN}"
-        else 1.05
-        if c.isalpha()
-        else 1
-        for c in text
+def _p_value(value: Any) -> str:
+    return "$<$0.001" if float(value) < 0.001 else f"{float(value):.3f}"
+
+
+def _heading(title: Any) -> str:
+    words = re.split("[_ ]+", " ".join(map(str, title)) if isinstance(title, tuple) else str(title))
+    lines = r"\\".join(rf"{_escaped(word)}\strut" for word in words)
+    return rf"\shortstack[r]{{{lines}}}" if len(words) > 1 else _escaped(title)
+
+
+def latex_of(table: pd.DataFrame, caption: str, label: str, best: bool | list[str] = False) -> str:
+    flat = table.set_axis(list(table.columns), axis=1).rename_axis(
+        index=[n or " " * (k + 1) for k, n in enumerate(table.index.names)]
     )
-
-
-class _Column:
-    def __init__(self, title: str, values: pd.Series) -> None:
-        self.words, self.cells = re.split(r"[_ ]+", title.strip()), list(map(_text, values))
-        self.longest = max(map(_length, [*self.words, *self.cells]))
-        self.wraps, self.is_number = (
-            self.longest > LONGEST_LINE,
-            pd.api.types.is_numeric_dtype(values),
-        )
-        words = [word for text in (*self.words, *self.cells) for word in re.split("[ /]", text)]
-        self.least = max(NARROWEST_TEXT, *map(_length, words)) if self.wraps else self.longest
-
-    def cell(self, row: int) -> str:
-        text = _escaped(self.cells[row])
-        return text.replace("/", "/\\allowbreak{}") if self.wraps else text
-
-
-def _room(columns: list[_Column], size: str) -> float:
-    return WIDTH - sum(column.least * DIGIT_WIDTHS[size] + PADDING for column in columns)
-
-
-def _longtable(columns: list[_Column], caption: str, size: str) -> list[str]:
-    prose = sum(column.longest for column in columns if column.wraps)
-    formats = []
-    for column in columns:
-        points = column.least * DIGIT_WIDTHS[size] + max(
-            _room(columns, size), 0
-        ) * column.longest / (prose or 1)
-        wrapped = rf">{{\raggedright\arraybackslash}}p{{{points / WIDTH:.3f}\linewidth}}"
-        formats.append(wrapped if column.wraps else "r" if column.is_number else "l")
-    titles = [r"\\".join(rf"{_escaped(word)}\strut" for word in column.words) for column in columns]
-    stacks = (
-        rf"\shortstack[{'lr'[c.is_number]}]{{{t}}}" for c, t in zip(columns, titles, strict=True)
+    flat = flat.reset_index(allow_duplicates=True)
+    titles, flat = list(flat.columns), flat.set_axis(range(flat.shape[1]), axis=1)
+    numbers = [
+        k for k in flat.columns[table.index.nlevels :] if pd.api.types.is_numeric_dtype(flat[k])
+    ]
+    tests = [k for k in numbers if titles[k] in P_VALUES]
+    styler = flat.style.hide().format(_cell, na_rep="--").format(_p_value, tests, na_rep="--")
+    styler.relabel_index(
+        [_heading(t).strip().replace("{", "{{").replace("}", "}}") for t in titles], axis=1
     )
-    head = [r"\toprule", " & ".join(stacks) + r" \\", r"\midrule"]
-    rows = [
-        " & ".join(column.cell(row) for column in columns) + r" \\"
-        for row in range(len(columns[0].cells))
+    if best:
+        rivals = [k for k in numbers if k not in tests and (best is True or titles[k] in best)]
+        styler.highlight_min(rivals, axis=1, props="textbf:--rwrap;")
+    sizes = [max(map(len, [*re.split("[_ ]", str(titles[k])), *map(_cell, flat[k])])) for k in flat]
+    formats = [
+        "r" if k in numbers else "l" if size <= PROSE else rf"p{{{PROSE // 2}em}}"
+        for k, size in enumerate(sizes)
     ]
-    return [
-        rf"\begin{{longtable}}{{@{{}}{''.join(formats)}@{{}}}}",
-        rf"\caption{{{_escaped(caption)}}} \\",
-        *head,
-        r"\endfirsthead",
-        *head,
-        r"\endhead",
-        r"\bottomrule",
-        r"\endfoot",
-        *rows,
-        r"\end{longtable}",
-    ]
-
-
-def latex_of(table: pd.DataFrame, caption: str) -> str:
-    """In the largest type that fits. Columns for which even the smallest is too wide go on
-    below."""
-    levels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
-    labels = [_Column(str(level.name or ""), level.to_series().astype(str)) for level in levels]
-    columns = [
-        _Column(" ".join(map(str, title)) if isinstance(title, tuple) else str(title), values)
-        for title, values in table.items()
-    ]
-    has_prose = any(column.wraps for column in (*labels, *columns))
-    size = next(
-        (s for s in DIGIT_WIDTHS if _room(labels + columns, s) >= has_prose * WIDTH / 4),
-        "scriptsize",
+    parts = _MATHS.split(caption)
+    options: dict[str, Any] = {
+        "hrules": True,
+        "column_format": "".join(formats),
+        "label": re.sub(r"[^\w:.-]", "-", label),
+        "caption": "".join(part if k % 2 else _escaped(part) for k, part in enumerate(parts)),
+    }
+    if len(flat) > LONG:
+        body = styler.to_latex(environment="longtable", **options)
+        return f"% Needs the packages booktabs and longtable.\n{{\\scriptsize\n{body}}}\n"
+    text, is_tall = styler.to_latex(position_float="centering", **options), len(flat) > TALL
+    is_wide = sum(min(size, PROSE) + 2.5 for size in sizes) > WIDE * (1.3 if is_tall else 1)
+    opening = (r"\scriptsize" if is_tall else "") + (
+        r"\resizebox{\linewidth}{!}" if is_wide else ""
     )
-    parts = [list(labels)]
-    for column in columns:
-        if len(parts[-1]) > len(labels) and _room([*parts[-1], column], size) < 0:
-            parts.append(list(labels))
-        parts[-1].append(column)
-    lines = [
-        "% Needs the packages array, booktabs and longtable.",
-        rf"{{\{size}\setlength{{\tabcolsep}}{{{PADDING / 2:g}pt}}",
-        r"\setlength{\LTcapwidth}{\linewidth}",
-    ]
-    for k, part in enumerate(parts):
-        lines += _longtable(part, caption + ", continued" * bool(k), size)
-    return "\n".join([*lines, "}", ""])
+    text = text.replace(r"\begin{tabular}", opening + "{%\n" + r"\begin{tabular}")
+    text = text.replace(r"\end{tabular}", r"\end{tabular}}")
+    return f"% Needs the package{'s graphicx and' if is_wide else ''} booktabs.\n{text}"

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from hvrp.errors import InputError
 from hvrp.io.text import as_text, prepared, write_text, writing
 from hvrp.model.problem import counted
-from hvrp.study.latex import latex_of
+from hvrp.study.latex import P_VALUES, latex_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,23 +30,41 @@ def save_figure(figure: Figure, stem: Path, stamp: str) -> None:
 
 def budget_of(runs: pd.DataFrame) -> str:
     """What these runs were given, such as "0.5 to 100 CPU s a run, 1 seed"."""
+    seeds = counted(runs["seed"].nunique(), "seed")
+    if runs["budget"].isna().all():
+        return f"{runs['iterations'].max():,} iterations a run, {seeds}"
     least, most = runs["budget"].min(), runs["budget"].max()
     seconds = f"{least:g}" + f" to {most:g}" * bool(most > least)
-    return f"{seconds} CPU s a run, {counted(runs['seed'].nunique(), 'seed')}"
+    return f"{seconds} CPU s a run, {seeds}"
 
 
 def save_table(
-    table: pd.DataFrame, stem: Path, caption: str, printed: list[str] | None
+    table: pd.DataFrame,
+    stem: Path,
+    caption: str,
+    printed: list[str] | None,
+    label: str,
+    best: bool | list[str],
 ) -> pd.DataFrame:
-    safe = table.map(as_text).rename(index=as_text, columns=as_text)
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"save_table needs a DataFrame, not {table!r:.40}")
+    for column in [*(printed or ()), *(() if isinstance(best, bool) else best)]:
+        if column not in table:
+            raise InputError(
+                f"the table has no column {column!r}; it has {', '.join(map(str, table))}"
+            )
+    tests = [c for c in P_VALUES if c in table and pd.api.types.is_float_dtype(table[c])]
+    shown = table.assign(**{c: table[c].map("{:.3g}".format, na_action="ignore") for c in tests})
+    safe = shown.map(as_text).rename(index=as_text, columns=as_text)
     write_text(
         prepared(stem.with_name(f"{stem.name}.csv")),
         safe.to_csv(float_format="%.4f", lineterminator="\n"),
     )
     write_text(
-        stem.with_name(f"{stem.name}.tex"), latex_of(table[printed] if printed else table, caption)
+        stem.with_name(f"{stem.name}.tex"),
+        latex_of(table[printed] if printed else table, caption, label, best),
     )
-    return table.round(2)
+    return table.round(2).assign(**{column: shown[column].astype(float) for column in tests})
 
 
 def say(*sentences: str) -> None:

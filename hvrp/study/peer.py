@@ -63,6 +63,7 @@ def solve_with_pyvrp(instance: Instance, seconds: float, seed: int) -> Result:
         import pyvrp
     except ImportError:
         raise InputError(MISSING) from None
+    instance.refuse_own_model("PyVRP")
     if instance.casualties.any():
         raise InputError(f"{instance.name}: PyVRP cannot model casualties and the half-load rule")
     looks: list[float] = []

@@ -55,6 +55,8 @@ class Profile:
         runs += 16 * self.taguchi_runs + 2 * sample * seeds  # the array and its confirmation
         runs += sample * (2 * seeds + 4 * len(self.patience_levels))  # more ablations
         runs += 2 * len(SMALL) * seeds + 6 * sample  # Table 5, and the half-load rule
+        runs += 16 * self.taguchi_runs + sample * (seeds + 5)  # Optuna, and another objective
+        runs += (9 * 2 + 12 * 3) * seeds  # a study of one's own
         exact = 2 * (len(SMALL) + len(self.exact_sizes)) * self.exact_seconds
         return runs * self.seconds + exact + 3 * sample * sum(self.budgets)
 

@@ -11,18 +11,23 @@ from hvrp.study import stats
 
 
 def project_root() -> Path:
-    """The checkout around the working folder or the package; failing both, the working folder."""
+    """The checkout around the working folder; failing that, the working folder."""
     here = Path.cwd()
-    folders = (here, *here.parents, Path(__file__).parents[2])
+    folders = here, *here.parents
     return next((folder for folder in folders if (folder / "data" / "paper").is_dir()), here)
 
 
+def data_folder() -> Path:
+    """That of the checkout around the working folder or the package; or the one in a wheel."""
+    package = Path(__file__).parents[1]
+    folders = [root / "data" for root in (project_root(), package.parent, package)]
+    return next((folder for folder in folders if (folder / "paper").is_dir()), folders[0])
+
+
 def _read(pattern: str, index: int | None) -> pd.DataFrame:
-    for path in project_root().glob(f"data/{pattern}.csv"):
+    for path in data_folder().glob(f"{pattern}.csv"):
         return pd.read_csv(path, index_col=index)
-    raise InputError(
-        f"data/{pattern}.csv was not found; published figures need the project's checkout"
-    )
+    raise InputError(f"there are no published figures like data/{pattern}.csv")
 
 
 def paper_table(number: int) -> pd.DataFrame:

@@ -1,42 +1,42 @@
-"""One run: what identifies it, how it is executed, and the record that it leaves."""
+"""One run: what identifies it, and the record that it leaves."""
 
 from __future__ import annotations
 
-import dataclasses
-import datetime as dt
 import functools
 import importlib.util
-from collections.abc import Callable
+import inspect
+import json
+import secrets
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from hvrp.errors import InputError
 from hvrp.io.plans import FORMATS, plan_of
 from hvrp.io.plans import Record as JsonRecord
 from hvrp.model.check import check
 from hvrp.model.instance import Instance
+from hvrp.model.own import name_of
 from hvrp.model.plan import Plan
 from hvrp.model.timetable import make_plan
 from hvrp.search.result import Result
 from hvrp.solvers.catalogue import algorithm_name, parameters_of
 from hvrp.study import peer
 from hvrp.study.fingerprint import (
+    UNKNOWN,
     instance_fingerprint,
+    key_of,
     keyed_parameters,
     library_versions,
+    model_key,
     revision_code,
 )
-from hvrp.study.user_code import function_fingerprint
-from hvrp.study.watching import watching
 
 FORMAT = "hvrp-run/1"
-HISTORY_POINTS = 60
 
 Record = dict[str, Any]
-Function = Callable[[Instance, float, int], Plan | Result]
-SolverSpec = str | tuple[str, dict[str, Any]] | Function
+Function = Callable[..., Any]
+SolverSpec = str | Function | tuple[str | Function, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -49,50 +49,68 @@ class Solver:
     operators: dict[str, Any] | None = None
 
     @classmethod
-    def of(cls, spec: SolverSpec) -> Solver:
-        if callable(spec):
-            return cls(getattr(spec, "__name__", "custom"), {}, spec)
-        name, overrides = (spec, {}) if isinstance(spec, str) else (spec[0], dict(spec[1]))
-        if name.lower() == "pyvrp":
-            if importlib.util.find_spec("pyvrp") is None:
-                raise InputError(peer.MISSING)
+    def of(cls, spec: Any) -> Solver:
+        is_pair = isinstance(spec, tuple | list) and len(spec) == 2 and isinstance(spec[1], Mapping)
+        method, overrides = (spec[0], dict(spec[1])) if is_pair else (spec, {})
+        if callable(method):
+            return cls(name_of(method), overrides, method)
+        if not isinstance(method, str):
+            raise InputError(
+                f"a solver is a name or a function, alone or with its parameters, not {spec!r:.60}"
+            )
+        if method.lower() == "pyvrp":
+            if overrides or importlib.util.find_spec("pyvrp") is None:
+                raise InputError("pyvrp runs with its defaults" if overrides else peer.MISSING)
             return cls("pyvrp", {}, peer.solve_with_pyvrp)
-        name, operators = algorithm_name(name), overrides.pop("operators", None)
+        name, operators = algorithm_name(method), overrides.pop("operators", None)
         parameters = parameters_of(name, overrides)
         if operators is None:
             return cls(name, parameters._asdict())
         from hvrp.solvers.replacements import steps_named
 
-        return cls(
-            name, parameters._asdict(), None, steps_named(name, parameters, operators) or None
-        )
+        steps = steps_named(name, parameters, operators)
+        return cls(name, parameters._asdict(), None, steps or None)
 
     @property
     def is_users(self) -> bool:
-        return bool(self.operators) or self.function not in (None, peer.solve_with_pyvrp)
+        return self.function not in (None, peer.solve_with_pyvrp)
 
-    @property
-    def keyed_parameters(self) -> dict[str, Any]:
+    def keywords(self, iterations: int | None) -> dict[str, Any]:
+        """For a function, after its three arguments. A generator is stopped from outside."""
+        assert self.function is not None
+        keywords = dict(self.parameters)
+        if iterations and not inspect.isgeneratorfunction(self.function):
+            keywords["iterations"] = iterations
+        try:
+            inspect.signature(self.function).bind(None, None, None, **keywords)
+        except TypeError as error:
+            wanted = ", ".join(["instance", "seconds", "seed", *keywords])
+            raise InputError(f"{self.name} must be a function of ({wanted}): {error}") from None
+        return keywords
+
+    @functools.cached_property
+    def key(self) -> Record:
+        """Its part of a run's question."""
         if self.function is not None:
-            return {}
-        names = {
-            step: getattr(f, "__name__", "custom") for step, f in (self.operators or {}).items()
-        }
-        return keyed_parameters(self.name, self.parameters) | (
-            {"operators": names} if names else {}
-        )
+            own = {"function": key_of(self.function)} if self.is_users else {}
+            return {"parameters": key_of(self.parameters)} | own
+        steps = {step: name_of(function) for step, function in (self.operators or {}).items()}
+        parameters = keyed_parameters(self.name, self.parameters)
+        if not steps:
+            return {"parameters": parameters}
+        return {"parameters": parameters | {"operators": steps}, "function": key_of(self.operators)}
 
     def local_code(self) -> Record:
-        """The fingerprint of the code, and the libraries, that would run in this process."""
-        extras = ["highspy"] * (self.name in ("sisr", "milp", "bcp")) + ["pyvrp"] * (
-            self.name == "pyvrp"
-        )
-        extras += ["cplex"] * (self.parameters.get("backend") == "cplex")
-        if self.is_users:  # operators depend on hvrp's own source too, and naming it brings that in
-            code = function_fingerprint(self.function or (self.operators, parameters_of))
-        else:
-            code = revision_code(self.name)
-        return {"code": code, "versions": library_versions(*extras)}
+        """The revision of the code, and the libraries, that would run in this process."""
+        if self.is_users:
+            return {"code": "own", "versions": library_versions()}
+        extras = ["highspy"] if self.name in ("sisr", "milp", "bcp") else []
+        extras += [
+            each
+            for each in ("pyvrp", "cplex")
+            if each in (self.name, self.parameters.get("backend"))
+        ]
+        return {"code": revision_code(self.name), "versions": library_versions(*extras)}
 
     @functools.cached_property
     def code(self) -> Record:
@@ -101,80 +119,36 @@ class Solver:
 
 @dataclass(frozen=True)
 class Run:
+    """Either `seconds` or `iterations` is set. `call` is that of `Study.run` which asked for it."""
+
     instance: Instance
     solver: Solver
-    seconds: float
+    seconds: float | None
     seed: int
+    iterations: int | None = None
+    label: str = ""
+    call: str = ""
 
     @functools.cached_property
     def question(self) -> Record:
         """What is asked, apart from the code that answers."""
-        return {
+        question = {
             "instance": self.instance.name,
             "instance_fingerprint": instance_fingerprint(self.instance),
             "algorithm": self.solver.name,
-            "parameters": self.solver.keyed_parameters,
-            "budget": float(self.seconds),
+            **self.solver.key,
+            "budget": self.seconds and float(self.seconds),
             "seed": int(self.seed),
+            **model_key(self.instance),
         }
+        if self.iterations:
+            question["iteration_budget"] = int(self.iterations)
+        if UNKNOWN in json.dumps(question):  # so that no other run ever asks the same
+            question["once"] = self.call or secrets.token_hex(6)
+        return question
 
     def __str__(self) -> str:
-        return f"{self.solver.name} on {self.instance.name} with seed {self.seed}"
-
-
-def _answer(run: Run) -> Any:
-    solver = run.solver
-    if solver.function is not None:
-        return solver.function(run.instance, run.seconds, run.seed)
-    from hvrp.solvers.solve import solve
-
-    if not solver.is_users and solver.local_code() != solver.code:
-        raise InputError("a worker has other solver code or libraries; install the same as here")
-    budget: dict[str, Any] = {
-        "seconds": run.seconds,
-        "seed": run.seed,
-        "clock": "cpu",
-        "progress": False,
-    }
-    return solve(
-        run.instance, solver.name, operators=solver.operators, **budget, **solver.parameters
-    )
-
-
-def execute(run: Run) -> Record:
-    """Runs in a worker. Its plan goes through the checker, whoever made it."""
-    solver = run.solver
-    with watching() as watch:
-        answer = _answer(run)
-    if isinstance(answer, Plan):
-        answer = Result(answer, solver.name, run.seed, watch.seconds, 0)
-    elif isinstance(answer, Result) and solver.function and solver.is_users:
-        # It may hand on the result of the last of many searches.
-        answer = dataclasses.replace(answer, seconds=max(answer.seconds, watch.seconds))
-    if not isinstance(answer, Result):
-        raise InputError(f"{run}: a solver must return a Plan or a Result, not {answer!r:.60}")
-    if faults := check(run.instance, answer.plan, run.instance.rounding):
-        raise InputError(f"{run}: the plan breaks a rule: {faults[0]}")
-    history = answer.improvements or (
-        (answer.seconds, answer.iterations, answer.plan.distance, not answer.plan.unserved),
-    )
-    kept = np.unique(np.linspace(len(history) - 1, 0, HISTORY_POINTS).round().astype(int))
-    return {"format": FORMAT, **run.question, **solver.code} | {
-        "recorded": dt.datetime.now(dt.UTC).isoformat(timespec="milliseconds"),
-        **({"read": watch.read} if solver.is_users and watch.read else {}),
-        "seconds": round(answer.seconds, 4),
-        "iterations": answer.iterations,
-        "history": [
-            [round(history[k][0], 4), history[k][1], round(history[k][2], 4), history[k][3]]
-            for k in kept
-        ],
-        "proof": {
-            "lower_bound": answer.lower_bound,
-            "optimal": answer.optimal,
-            "backend": answer.backend,
-        },
-        "plan": bare_plan(dataclasses.replace(answer.plan, rounding=run.instance.rounding)),
-    }
+        return f"{self.label or self.solver.name} on {self.instance.name} with seed {self.seed}"
 
 
 def bare_plan(plan: Plan) -> Record:
@@ -198,21 +172,23 @@ def bare_plan(plan: Plan) -> Record:
         }
         for left in plan.unserved
     ]
-    head = {
+    head: Record = {
         "format": FORMATS[-1],
         "instance": plan.instance,
         "rounding": plan.rounding,
         "distance": plan.distance,
     }
+    if plan.own_cost is not None:
+        head["own_cost"] = plan.own_cost
     return head | {"routes": routes, "unserved": unserved}
 
 
-def result_of(record: Record, instance: Instance) -> Result:
-    """A record's result, once its plan has passed the checker again."""
+def result_of(record: Record, instance: Instance | None) -> Result:
+    """A record's result. With its instance, the plan must pass the checker again."""
     stated = plan_of(JsonRecord(record["plan"], "its plan"))
-    if faults := check(instance, stated, instance.rounding):
+    if instance and (faults := check(instance, stated, instance.rounding)):
         raise InputError(f"its plan breaks a rule: {faults[0]}")
-    plan = make_plan(instance, stated.routes, stated.unserved)
+    plan = make_plan(instance, stated.routes, stated.unserved) if instance else stated
     effort = int(record["seed"]), float(record["seconds"]), int(record["iterations"])
     history = tuple((float(t), int(i), float(d), bool(c)) for t, i, d, c in record["history"])
     return Result(

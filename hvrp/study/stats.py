@@ -6,6 +6,7 @@ Rows with a missing value are left out of every test, and `n` says how many rema
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from statsmodels.stats.multitest import multipletests
 
 from hvrp.errors import InputError
 from hvrp.model.problem import counted
+from hvrp.study.table import costs, require_runs, trace_of
 
 ALPHA = 0.05
 TIE = 1e-6
@@ -26,6 +28,8 @@ HORIZONS = {"1": "short horizon", "2": "long horizon"}
 
 def complete(table: pd.DataFrame, least: int = 1, columns: int = 1) -> pd.DataFrame:
     """The rows in which every run served all needs, if there are enough of them for a statistic."""
+    if not isinstance(table, pd.DataFrame) or "result" in table:
+        raise InputError("this statistic needs a row for each instance, as costs(runs) gives")
     rows = table.dropna()
     if table.shape[1] < columns:
         raise InputError(f"this statistic needs {columns} algorithms, and has {table.shape[1]}")
@@ -42,7 +46,9 @@ def complete(table: pd.DataFrame, least: int = 1, columns: int = 1) -> pd.DataFr
 def rpi(distances: pd.DataFrame, best: pd.Series | None = None) -> pd.DataFrame:
     """Percent above `best`, which by default is the row's shortest."""
     best = distances.min(axis=1) if best is None else best.loc[distances.index]
-    return 100 * distances.sub(best, axis=0).div(best, axis=0)
+    return 100 * distances.sub(best, axis=0).div(best.abs(), axis=0).mask(
+        distances.eq(best, axis=0), 0.0
+    )
 
 
 def rpi_table(distances: pd.DataFrame, best: pd.Series | None = None) -> pd.DataFrame:
@@ -64,6 +70,8 @@ def anova(table: pd.DataFrame, blocks: bool = False) -> pd.Series:
         .melt("instance", var_name="algorithm")
     )
     result = anova_lm(ols("value ~ C(algorithm)" + " + C(instance)" * blocks, long).fit())
+    if np.ptp(complete(table).to_numpy(), axis=1).max() < TIE:  # 0 / 0, or rounding noise
+        result.loc["C(algorithm)", ["F", "PR(>F)"]] = 0.0, 1.0
     effect, residual = result.loc["C(algorithm)"], result.loc["Residual"]
     return pd.Series(
         {
@@ -95,7 +103,8 @@ def own_intervals(table: pd.DataFrame) -> pd.DataFrame:
 def friedman(table: pd.DataFrame) -> pd.Series:
     """The rank test for three or more algorithms, and Kendall's W as its effect size."""
     table = complete(table, 1, 3).round(6)
-    statistic, p = stats.friedmanchisquare(*table.to_numpy().T)
+    all_tie = (table.nunique(axis=1) == 1).all()
+    statistic, p = (0.0, 1.0) if all_tie else stats.friedmanchisquare(*table.to_numpy().T)
     return pd.Series(
         {"statistic": statistic, "p": p, "W": statistic / (len(table) * (table.shape[1] - 1))}
     )
@@ -138,6 +147,18 @@ def paired(table: pd.DataFrame, baseline: str) -> pd.DataFrame:
     return result.assign(winner=np.where((result["holm"] < ALPHA) & agrees, winners, "undecided"))
 
 
+def all_pairs(table: pd.DataFrame) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test between every two algorithms: p after Holm's correction."""
+    table = complete(table, 1, 2)
+    result, pairs = np.ones((table.shape[1],) * 2), np.triu_indices(table.shape[1], 1)
+    gaps = (table.iloc[:, a] - table.iloc[:, b] for a, b in zip(*pairs, strict=True))
+    untied = [gap[abs(gap) >= TIE] for gap in gaps]
+    result[pairs] = result.T[pairs] = holm(
+        [stats.wilcoxon(g).pvalue if len(g) else 1.0 for g in untied]
+    )
+    return pd.DataFrame(result, table.columns, table.columns)
+
+
 def mean_interval(values: ArrayLike, among: int = 1) -> tuple[float, float, float]:
     """The mean with Student's interval, wide enough for `among` such to hold together at 95%."""
     values = np.asarray(values, float)
@@ -171,11 +192,19 @@ def compare(table: pd.DataFrame, baseline: str, among: int = 1) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("algorithm")
 
 
-def by_family(table: pd.DataFrame, baseline: str, horizons: bool = False) -> pd.DataFrame:
+def by_family(
+    table: pd.DataFrame, baseline: str, horizons: bool = False, *, families: Any = None
+) -> pd.DataFrame:
     """`compare` within each of Solomon's six families, or within his short and his long
-    `horizons`."""
-    names = table.index.to_series().str.extract(r"^a?(c|rc|r)([12])")
+    `horizons`. Your own `families` are a dict or a function of an instance's name."""
+    names = table.index.to_series().astype(str).str.extract(r"^a?(c|rc|r)([12])")
     groups = names[1].map(HORIZONS) if horizons else (names[0] + names[1]).str.upper()
+    if families is not None:
+        groups = table.index.to_series().map(families)
+        if groups.isna().any():
+            raise InputError(
+                f"the families do not name the instance {groups.index[groups.isna()][0]}"
+            )
     parts = dict(list(complete(table).groupby(groups, sort=False)))
     if not parts:
         raise InputError("no instance is named like one of Solomon's, so there are no families")
@@ -183,6 +212,23 @@ def by_family(table: pd.DataFrame, baseline: str, horizons: bool = False) -> pd.
         {name: compare(part, baseline, len(parts)) for name, part in parts.items()},
         names=["family"],
     )
+
+
+def primal_integral(runs: pd.DataFrame, best: pd.Series | None = None) -> pd.DataFrame:
+    """How soon good plans come: the gap to `best`, averaged over a run's time and then over seeds.
+
+    The gap is 1 until there is a complete plan, and then |cost - best| / max(|cost|, |best|), after
+    Berthold, Operations Research Letters 41(6), 2013. By default `best` is the least of all runs.
+    """
+    least = require_runs(runs).groupby("instance")["cost"].min() if best is None else best
+    values = []
+    for run in runs.itertuples():
+        times, found = trace_of(run.result)
+        end, aim = run.budget if run.budget > 0 else run.seconds, least[run.instance]
+        gaps = np.abs(found - aim) / np.maximum(np.maximum(np.abs(found), abs(aim)), TIE)
+        spans = np.diff(np.minimum([0, *times, end], end))
+        values.append(spans @ np.append(1, gaps) / end)
+    return costs(runs.assign(cost=values))
 
 
 def tests(table: pd.DataFrame) -> pd.DataFrame:

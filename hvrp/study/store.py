@@ -10,13 +10,18 @@ import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from hvrp.errors import InputError
 from hvrp.io.text import prepared, replacing
 from hvrp.search.result import Result
 from hvrp.study.fingerprint import digest
 from hvrp.study.runs import FORMAT, Record, Run, result_of
-from hvrp.study.watching import changed_since
+
+
+class Stored(NamedTuple):
+    result: Result
+    processor: str | None  # records of version 0.2 do not say
 
 
 def _safe(name: str) -> str:
@@ -40,10 +45,9 @@ class Store:
 
     def path(self, run: Run) -> Path:
         code, versions = run.solver.code["code"], run.solver.code["versions"]
-        # A library's patch release is taken to give the same results.
-        answer = digest(
-            code, sorted((name, version.split(".")[:2]) for name, version in versions.items())
-        )
+        # A library's patch release is taken to give the same results. A user's version says it all.
+        minors = sorted((name, version.split(".")[:2]) for name, version in versions.items())
+        answer = digest(code, [] if run.solver.is_users else minors)
         question = digest(json.dumps(run.question, sort_keys=True))
         name = f"{_safe(run.instance.name)}-seed{run.seed}-{question}-{answer[:8]}.json.gz"
         return self.folder / _safe(run.solver.name) / name
@@ -54,12 +58,11 @@ class Store:
         records = path.parent.glob(f"{path.name.rpartition('-')[0]}-*.json.gz")
         return max(records, key=_recorded, default=None)
 
-    def load(self, run: Run, path: Path | None = None) -> Result | None:
-        """The stored result, if it still holds; given a `path`, even if it does not.
+    def load(self, run: Run, path: Path | None = None) -> Stored | None:
+        """The stored result; given a `path`, that of older code.
 
         A damaged record is named, and set aside so that it is run again.
         """
-        must_hold = path is None
         path = path or self.path(run)
         try:
             content = path.read_bytes()
@@ -71,8 +74,6 @@ class Store:
             if (stated := record["format"]) == FORMAT:
                 if {key: record[key] for key in run.question} != run.question:
                     raise InputError("it is the record of another run")
-                if must_hold and changed_since(record.get("read", {})):
-                    return None
                 return self.result(run, record)
         except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
             self.tell(f"The record {shown} is damaged ({error}), and is run again.")
@@ -84,9 +85,10 @@ class Store:
         )
 
     @staticmethod
-    def result(run: Run, record: Record) -> Result:
+    def result(run: Run, record: Record) -> Stored:
         result = result_of(record, run.instance)
-        return dataclasses.replace(result, parameters=run.solver.parameters | result.parameters)
+        result = dataclasses.replace(result, parameters=run.solver.parameters | result.parameters)
+        return Stored(result, record.get("processor"))
 
     def save(self, run: Run, record: Record) -> None:
         with replacing(prepared(self.path(run))) as temporary:

@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 import math
 import os
+import secrets
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -20,12 +21,14 @@ from hvrp.model.instance import Instance
 from hvrp.model.problem import counted
 from hvrp.search.progress import is_watched, progress_bar
 from hvrp.search.result import Result
+from hvrp.search.running import checked_budget
 from hvrp.study import outputs
 from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import project_root
 from hvrp.study.runs import Record, Run, Solver, SolverSpec
-from hvrp.study.store import Store
-from hvrp.study.workers import run_locally, run_on_cluster
+from hvrp.study.store import Store, Stored
+from hvrp.study.table import row_of
+from hvrp.study.workers import cluster_workers, finished, local_workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,59 +86,61 @@ class Study:
         *,
         seeds: Iterable[int] | None = None,
         seconds: float | None = None,
+        iterations: int | None = None,
     ) -> pd.DataFrame:
         """Every solver on every instance with every seed, one row per run.
 
-        A solver is an algorithm's name, "pyvrp", a pair (name, parameters), or a function of
-        (instance, seconds, seed) that returns a plan or a result. Give a dict to choose labels.
-        The parameters may include `operators`, as for `hvrp.solve`.
-        The distance of a plan that leaves needs unserved is NaN.
+        A solver is an algorithm's name, "pyvrp", or a function of (instance, seconds, seed), alone
+        or in a pair with a dict of parameters. These may include `operators`, as for `hvrp.solve`.
+        Give a dict to choose labels. A function returns a solution, a plan or a result, or yields
+        any number of them until it is stopped. It is run again every time, unless it has a
+        `version`, and so are operators, costs and rules.
+
+        The distance and the cost of a plan that leaves needs unserved are NaN.
         """
-        problems = _labelled(
-            instances, lambda item: item if isinstance(item, Instance) else load(item)
+        problems, methods = (
+            _labelled(instances, _instance, "instances"),
+            _labelled(solvers, Solver.of, "solvers"),
         )
-        methods = _labelled(solvers, Solver.of)
-        budget = self.profile.seconds if seconds is None else seconds
+        seconds = self.profile.seconds if seconds is None and iterations is None else seconds
+        seeds = self.profile.seeds if seeds is None else seeds
+        if not isinstance(seeds, Iterable) or not (seeds := list(seeds)):
+            raise InputError(f"seeds must be a list such as [1, 2, 3], not {seeds!r:.40}")
+        for seed in seeds:
+            checked_budget(seconds, iterations, seed, 1, "cpu")
+        for solver in (each for each in methods.values() if each.function):
+            solver.keywords(iterations)
+        # Two functions or models without a version may have the same name, and still differ.
+        call = secrets.token_hex(6)
         table = [
-            (name, label, Run(instance, solver, budget, seed))
-            for seed in (self.profile.seeds if seeds is None else seeds)
+            (
+                name,
+                label,
+                Run(
+                    instance,
+                    solver,
+                    seconds,
+                    seed,
+                    iterations,
+                    str(label),
+                    f"{call} {label} {name}",
+                ),
+            )
+            for seed in seeds
             for name, instance in problems.items()
             for label, solver in methods.items()
         ]
-        paths = {id(run): self._store.path(run) for *_, run in table}
-        results = self._results({paths[id(run)]: run for *_, run in table})
-        self._name_overruns([(label, run, results[paths[id(run)]]) for _, label, run in table])
-        rows = []
-        for name, label, run in table:
-            result = results[paths[id(run)]]
-            distance = math.nan if result.plan.unserved else result.plan.distance
-            rows.append(
-                (
-                    name,
-                    label,
-                    run.seed,
-                    run.seconds,
-                    distance,
-                    result.seconds,
-                    result.iterations,
-                    result,
-                )
-            )
-        columns = [
-            "instance",
-            "algorithm",
-            "seed",
-            "budget",
-            "distance",
-            "seconds",
-            "iterations",
-            "result",
-        ]
-        runs = pd.DataFrame(rows, columns=columns)
+        paths = [self._store.path(run) for *_, run in table]
+        found = self._results({path: run for path, (*_, run) in zip(paths, table, strict=True)})
+        stored = [(*entry, found[path]) for entry, path in zip(table, paths, strict=True)]
+        self._name_overruns([(label, run, each.result) for _, label, run, each in stored])
+        runs = pd.DataFrame(
+            row_of(name, label, run.seed, seconds, each) for name, label, run, each in stored
+        )
         runs.attrs["profile"] = self.profile.name
         return runs
 
-    def _results(self, runs: dict[Path, Run]) -> dict[Path, Result]:
+    def _results(self, runs: dict[Path, Run]) -> dict[Path, Stored]:
         self._flush()
         found = {path: result for path, run in runs.items() if (result := self._store.load(run))}
         older = {
@@ -167,27 +172,25 @@ class Study:
                 """Another notebook may have made the run meanwhile."""
                 if result := self._store.load(run):
                     found[self._store.path(run)] = result
-                    bar.update(run.seconds)
+                    bar.update(run.seconds or 1)
                 return result is None
 
-            work = (
-                run_on_cluster(missing, self.scheduler)
-                if self.scheduler
-                else run_locally(missing, self.workers, wanted)
+            where = (
+                cluster_workers(self.scheduler) if self.scheduler else local_workers(self.workers)
             )
-            with contextlib.closing(work):
+            with where as workers, contextlib.closing(finished(missing, workers, wanted)) as work:
                 for run, record in work:
                     if wanted(run):
                         self._unsaved.append((run, record))
                         self._flush()
                         found[self._store.path(run)] = self._store.result(run, record)
-                        bar.update(run.seconds)
+                        bar.update(run.seconds or 1)
         return found
 
     def _name_overruns(self, runs: list[tuple[Any, Run, Result]]) -> None:
         worst: dict[Any, tuple[float, Run]] = {}
         for label, run, result in runs:
-            over = result.seconds > OVERRUN * run.seconds + OVERRUN_SECONDS
+            over = result.seconds > OVERRUN * (run.seconds or math.inf) + OVERRUN_SECONDS
             if over and result.seconds > worst.get(label, (0.0,))[0]:
                 worst[label] = result.seconds, run
         for label, (seconds, run) in worst.items():
@@ -225,12 +228,15 @@ class Study:
         )
         return "; ".join(dict.fromkeys(stamps))
 
-    def save_figure(self, figure: Figure, name: str, runs: Sources = None) -> None:
+    def save_figure(
+        self, figure: Figure, name: str, runs: Sources = None, *, stamp: bool = True
+    ) -> None:
         """Write PNG and PDF, stamped with the budget of the `runs` that the figure shows.
 
         Give a list for several, and `[]` if it shows none. By default the stamp is the profile's.
         """
-        outputs.save_figure(figure, self.figures / name, self._stamp(runs))
+        figure = getattr(figure, "figure", figure)  # a plot's axes will do
+        outputs.save_figure(figure, self.figures / name, self._stamp(runs) if stamp else "")
 
     def save_table(
         self,
@@ -239,30 +245,44 @@ class Study:
         caption: str,
         runs: Sources = None,
         printed: list[str] | None = None,
+        *,
+        label: str | None = None,
+        best: bool | list[str] = False,
+        stamp: bool = True,
     ) -> pd.DataFrame:
         """Write CSV and LaTeX, and return the table for a notebook to show.
 
         `runs` are as for `save_figure`. If only some columns are `printed`, the rest are in the
-        CSV.
+        CSV. The caption may have $maths$. With `best`, each row's least number is bold, among all
+        columns or those that it lists. The LaTeX `label` is by default "tab:" and the name.
         """
-        stamp = self._stamp(runs)
+        said = self._stamp(runs) if stamp else ""
+        caption = f"{caption} ({said})" if said else caption
         return outputs.save_table(
-            table, self.figures / name, caption + f" ({stamp})" * bool(stamp), printed
+            table, self.figures / name, caption, printed, label or f"tab:{name}", best
         )
 
 
-def _labelled(items: Any, make: Any) -> dict[Any, Any]:
+def _instance(item: Any) -> Instance:
+    if not isinstance(item, Instance | str | os.PathLike):
+        raise InputError(f"a study runs on instances, their names or their files, not {item!r:.60}")
+    return item if isinstance(item, Instance) else load(item)
+
+
+def _labelled(items: Any, make: Any, what: str) -> dict[Any, Any]:
+    is_pair = isinstance(items, tuple) and len(items) == 2 and isinstance(items[1], Mapping)
+    items = (
+        [items] if is_pair or isinstance(items, str) or not isinstance(items, Iterable) else items
+    )
     if isinstance(items, Mapping):
-        return {label: make(item) for label, item in items.items()}
-    made = [
-        make(item)
-        for item in ([items] if isinstance(items, str | Instance) or callable(items) else items)
-    ]
-    if len({item.name for item in made}) < len(made):
-        raise InputError(
-            "two instances or solvers have the same name; give a dict with a label for each"
-        )
-    return {item.name: item for item in made}
+        made = {label: make(item) for label, item in items.items()}
+    else:
+        listed = list(map(make, items))
+        if len(made := {item.name: item for item in listed}) < len(listed):
+            raise InputError(f"two {what} have the same name; give a dict with a label for each")
+    if not made:
+        raise InputError(f"a study needs {what}, and has none")
+    return made
 
 
 @contextlib.contextmanager
@@ -275,20 +295,8 @@ def _bar(runs: list[Run]) -> Any:
             if stream
             else {}
         )
-        total = sum(run.seconds for run in runs)
+        total = sum(run.seconds or 1 for run in runs)
         with progress_bar(
             counted(len(runs), "run"), total, bool(stream) or is_watched(), **options
         ) as bar:
             yield bar
-
-
-def distances(runs: pd.DataFrame) -> pd.DataFrame:
-    """Mean over seeds: a row per instance, a column per algorithm; NaN if a run is incomplete."""
-    means = runs.groupby(["instance", "algorithm"], sort=False)["distance"].agg(
-        lambda d: d.mean(skipna=False)
-    )
-    return (
-        means.unstack()
-        .loc[runs["instance"].unique(), runs["algorithm"].unique()]
-        .rename_axis(columns=None)
-    )

@@ -29,6 +29,7 @@ from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import project_root
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+SHORT_FOLDER = "/tmp"  # a socket's path has about 100 characters at most, whatever $TMPDIR is
 
 
 class NotebookError(Exception):
@@ -110,8 +111,24 @@ def _failure(source: Path, scratch: Path, cause: str) -> NotebookError:
     )
 
 
+def _require_parameters(source: Path, parameters: dict[str, Any]) -> None:
+    """Papermill sets the profile behind the tagged cell, or else in vain."""
+    cells = [cell for cell in nbformat.read(source, 4).cells if cell.cell_type == "code"]
+    tagged = [at for at, cell in enumerate(cells) if "parameters" in cell.metadata.get("tags", [])]
+    later = "\n".join(cell.source for cell in cells[tagged[0] + 1 :]) if tagged else ""
+    uses = re.search(r"\bprofile\b", later) or not re.search(r"\bStudy\(", later)
+    is_early = tagged and any("Study(" in cell.source for cell in cells[: tagged[0] + 1])
+    if not tagged or not uses or is_early or re.search(r"^profile\s*=", later, re.MULTILINE):
+        raise NotebookError(
+            f"{source.name} cannot take its profile. Set {', '.join(parameters)} in a cell with "
+            'the tag "parameters" (in JupyterLab, under the gear at the right), and below '
+            "it write Study(profile, scheduler, keep_old_runs)."
+        )
+
+
 def run_notebook(source: Path, target: Path, scratch: Path, parameters: dict[str, Any]) -> None:
-    sockets = tempfile.TemporaryDirectory()
+    _require_parameters(source, parameters)
+    sockets = tempfile.TemporaryDirectory(dir=SHORT_FOLDER if os.path.isdir(SHORT_FOLDER) else None)
     # Socket files in a private folder, rather than TCP ports that other users could reach.
     config = Config({"KernelManager": {"transport": "ipc", "ip": f"{sockets.name}/kernel"}})
     try:

@@ -10,15 +10,13 @@ import threading
 import time
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import hvrp
 from hvrp.solvers.catalogue import REVISIONS
-from hvrp.study import Study, distances
+from hvrp.study import Study, distances, read_runs
 from hvrp.study.runs import Run, Solver, result_of
 from hvrp.study.store import Store
-from hvrp.study.user_code import function_fingerprint
 from tests.makers import ROOT, SAMPLES
 
 # Each call leaves a file, so that a test can see what really ran, and where.
@@ -27,10 +25,13 @@ import os, pathlib, sys, time, hvrp
 from hvrp.study import Study
 
 def shuttle(instance, seconds, seed):
-    pathlib.Path(CALLS, f"{seed}-{os.getpid()}-{time.time_ns()}").touch()
+    if seconds != 0.05:  # the warm-up
+        pathlib.Path(CALLS, f"{seed}-{os.getpid()}-{time.time_ns()}").touch()
     time.sleep(seconds)
     routes = [hvrp.Route("transport", (hvrp.Stop(site, True),)) for site in range(1, 5)]
     return hvrp.make_plan(instance, routes)
+
+shuttle.version = 1
 """
 
 
@@ -85,7 +86,14 @@ def test_a_record_holds_all_that_identifies_its_run(lab):
         record["budget"],
         record["parameters"]["removed"],
     ) == ("hvrp-run/1", 0, 0.05, 5)
-    assert record.keys() >= {"code", "instance_fingerprint", "versions", "history", "plan"}
+    assert record.keys() >= {
+        "code",
+        "instance_fingerprint",
+        "versions",
+        "history",
+        "plan",
+        "processor",
+    }
     assert (
         distances(runs).loc["rs4", "sisr"]
         == record["plan"]["distance"]
@@ -105,18 +113,18 @@ def test_runs_are_reused_only_when_they_fit(lab, capsys):
     lab.run(1, seconds=0.02)
     lab.run(1, instance=hvrp.load("rs4").replace(capacity=150))
     assert lab.called() == [0, 0, 0, 1]
-    lab.shuttle.__globals__["CALLS"] += "/"
+    lab.shuttle.version = 2
     lab.run(1, keep_old_runs=True)
-    assert lab.called() == [0, 0, 0, 1]
-    lab.run(1)
     assert lab.called() == [0, 0, 0, 0, 1]
-    assert capsys.readouterr().out.count("1 stored run came from older code") == 2
+    del lab.shuttle.version
+    lab.run(1), lab.run(1, keep_old_runs=True)
+    assert lab.called() == [0] * 6 + [1]
 
 
 def test_the_committed_runs_are_still_current_and_neutral_parameters_change_no_key():
     store = Store(ROOT / "data/runs/standard", print)
     for spec in ("iga", "aco", "hga", "sisr", ("iga", {"always_accept": True, "neighbours": 0})):
-        assert store.load(Run(hvrp.load("ac101"), Solver.of(spec), 2, 1)).seed == 1
+        assert store.load(Run(hvrp.load("ac101"), Solver.of(spec), 2, 1)).result.seed == 1
     assert store.load(Run(hvrp.load("ac101"), Solver.of(("iga", {"neighbours": 1})), 2, 1)) is None
 
 
@@ -128,81 +136,47 @@ def test_a_new_revision_outdates_its_runs_alone(monkeypatch):
     ] == [False, True]
 
 
-USES_A_HELPER = {
-    "a module": ("import helper", "helper.far()"),
-    "a name from it": ("from helper import far", "far()"),
-    "a late import": ("", "import_it()"),
-    "a class attribute": ("from helper import Settings", "Settings().far"),
-    "a data file": ("", "pathlib.Path('far.txt').read_text() == 'True'"),
-}
-
-
-@pytest.mark.parametrize("how", USES_A_HELPER)
-def test_a_solver_runs_again_when_what_it_uses_changes(tmp_path, how):
-    imports, far = USES_A_HELPER[how]
-    script = f"""
-import importlib, pathlib, sys, hvrp
+def test_a_warm_worker_does_not_hold_on_to_an_edited_module(tmp_path):
+    script = """
+import importlib, pathlib, hvrp
 from hvrp.study import Study
-sys.dont_write_bytecode = True
-
-def import_it():
-    from helper import far
-    return far()
-
-def mine(instance, seconds, seed):
-    pathlib.Path("calls").open("a").write("x")
-    sites = [[1], [2]] if {far} else [[1, 2]]
-    routes = [hvrp.Route("transport", tuple(map(hvrp.Stop, s))) for s in sites]
-    return hvrp.make_plan(instance, routes)
 
 line = hvrp.Instance(coordinates=[(0, 0), (1, 0), (2, 0)], supplies=[0, 1, 1], capacity=2)
-for value in (False, False, True):
-    pathlib.Path("far.txt").write_text(str(value))
-    if "data" not in {how!r}:
-        code = f"def far(): return {{value}}\\nclass Settings: far = {{value}}"
-        pathlib.Path("helper.py").write_text(code)
-        importlib.invalidate_caches()
-        importlib.reload(importlib.import_module("helper"))
-    exec({imports!r})
-    print(Study(root=".", workers=1).run([line], [mine], seconds=5).distance[0], file=sys.stderr)
+for routes in ("[[1, 2]]", "[[1], [2]]"):
+    code = f"import hvrp\\ndef mine(i, *_): return hvrp.operators.Solution(i, {routes})"
+    pathlib.Path("helper.py").write_text(code)
+    importlib.invalidate_caches()
+    helper = importlib.reload(importlib.import_module("helper"))
+    print(Study(workers=1).run([line], [helper.mine], seconds=5).distance[0])
 """
-    done = subprocess.run(
-        [sys.executable, "-B", "-c", script],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert (done.stderr.split(), (tmp_path / "calls").read_text()) == (["4.0", "4.0", "6.0"], "xx")
+    printed = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True)
+    assert printed.split() == ["4.0", "6.0"]
+    assert len(read_runs(tmp_path / "data")) == 2
 
 
-def test_what_cannot_be_looked_into_is_never_reused():
-    lock = threading.Lock()
-    assert function_fingerprint(lambda: lock) != function_fingerprint(lambda: lock)
-    rng = np.random.default_rng(1)
-    before = [function_fingerprint(lambda: (rng, hvrp.solve, np.arange(3))) for _ in range(2)]
-    rng.random()
-    assert before[0] == before[1] != function_fingerprint(lambda: (rng, hvrp.solve, np.arange(3)))
-
-
-def test_keep_old_runs_takes_the_newest(lab):
-    seconds = []
-    for _ in range(4):
-        lab.shuttle.__globals__["CALLS"] += "/"
-        seconds.append(lab.run(1).seconds[0])
-    for age, path in enumerate(lab.records()):
-        os.utime(path, (age, age))  # as after a fresh clone
-    lab.shuttle.__globals__["CALLS"] += "/"
-    assert lab.run(1, keep_old_runs=True).seconds[0] == seconds[-1]
+def test_keep_old_runs_takes_the_newest_of_an_older_revision(lab, monkeypatch, capsys):
+    lab.run(1, 0.02, "iga")
+    (path,) = lab.records()
+    record = json.loads(gzip.decompress(path.read_bytes()))
+    for year in (2003, 2001):
+        old = record | {"recorded": f"{year}-01-01", "iterations": year}
+        path.with_name(f"{path.name[:-16]}0000{year}.json.gz").write_bytes(
+            gzip.compress(json.dumps(old).encode())
+        )
+    path.unlink()
+    assert lab.run(1, 0.02, "iga", keep_old_runs=True).iterations[0] == 2003
+    assert lab.run(1, 0.02, "iga").iterations[0] not in (2001, 2003)
+    assert capsys.readouterr().out.count("1 stored run came from older code") == 2
 
 
 def test_an_overrun_is_named_every_time(lab):
     def slow(instance, seconds, seed):
-        time.sleep(1.5)
-        return hvrp.make_plan(
-            instance, [hvrp.Route("transport", (hvrp.Stop(k, True),)) for k in range(1, 5)]
-        )
+        until = time.process_time() + 15 * seconds
+        while time.process_time() < until:
+            pass
+        return hvrp.operators.initialise(instance, order="window")
 
+    slow.version = 1
     for _ in range(2):
         with pytest.warns(UserWarning, match=r"slow overran its budget: \d+.\d s on 0.1 s"):
             lab.run(1, 0.1, slow)
