@@ -44,6 +44,8 @@ _ALGORITHM_COLOURS = {
     "pyvrp": "#882255",
 }
 
+_SPARE = ("#117733", "#AA4499", "#44AA99", "#777777")
+
 STYLE: dict[Any, Any] = {
     "figure.figsize": (7, 4.2),
     "figure.dpi": 90,
@@ -70,10 +72,18 @@ def use_theme() -> None:
 
 def colour_of(algorithm: str) -> str:
     """An algorithm's colour; any other name gets one of a few that no built-in algorithm has."""
-    spare = ("#117733", "#AA4499", "#44AA99", "#777777")
     return _ALGORITHM_COLOURS.get(
-        algorithm.lower(), spare[zlib.crc32(algorithm.encode()) % len(spare)]
+        algorithm.lower(), _SPARE[zlib.crc32(algorithm.encode()) % len(_SPARE)]
     )
+
+
+def colours_of(algorithms: Iterable[Any]) -> dict[Any, str]:
+    """For one figure: any ten get ten colours. A built-in algorithm keeps its own if it can."""
+    names, colours = list(dict.fromkeys(algorithms)), dict[Any, str]()
+    for name in sorted(names, key=lambda name: str(name).lower() not in _ALGORITHM_COLOURS):
+        choices = [colour_of(str(name)), *_SPARE, *_ALGORITHM_COLOURS.values()]
+        colours[name] = next((c for c in choices if c not in colours.values()), choices[0])
+    return {name: colours[name] for name in names}
 
 
 def label_of(algorithm: str) -> str:
@@ -81,7 +91,7 @@ def label_of(algorithm: str) -> str:
     if algorithm == "pyvrp":
         return "PyVRP"
     if algorithm not in _ALGORITHM_COLOURS:
-        return algorithm
+        return str(algorithm)
     method, _, reading = algorithm.partition("-")
     if reading in ("plain", "descent"):
         return f"{method.upper()} ({reading})"

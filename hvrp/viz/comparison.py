@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,7 +12,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hvrp.drawing.theme import GREY, INK, PALE, axes, colour_of, label_of
+from hvrp.drawing.theme import GREY, INK, PALE, axes, colours_of, label_of
 from hvrp.study import stats
 
 
@@ -26,7 +27,7 @@ def _name_columns(ax: Axes, algorithms: pd.Index) -> None:
 def plot_intervals(rpi: pd.DataFrame, ax: Axes | None = None, *, pooled: bool = True) -> Axes:
     """Mean RPIs with 95% intervals: `pooled` from a one-way ANOVA as in the paper, or each its
     own."""
-    ax = axes(ax)
+    ax, colours = axes(ax), colours_of(rpi.columns)
     for k, (algorithm, row) in enumerate(
         (stats.intervals if pooled else stats.own_intervals)(rpi).iterrows()
     ):
@@ -36,7 +37,7 @@ def plot_intervals(rpi: pd.DataFrame, ax: Axes | None = None, *, pooled: bool = 
             [[max(row["mean"] - row["low"], 0)], [max(row["high"] - row["mean"], 0)]],
             fmt="o",
             capsize=5,
-            color=colour_of(algorithm),
+            color=colours[algorithm],
         )
     _name_columns(ax, rpi.columns)
     ax.set_ylabel("mean RPI (%), with 95% interval")
@@ -52,7 +53,7 @@ def plot_differences(rpi: pd.DataFrame, baseline: str, ax: Axes | None = None) -
     dots["x"] = np.repeat(range(len(pairs)), len(gaps)) + np.tile(
         np.linspace(-0.3, 0.1, len(gaps)), len(pairs)
     )
-    palette = {name: colour_of(name) for name in pairs.index}
+    palette = colours_of(rpi.columns)
     sns.scatterplot(
         dots,
         x="x",
@@ -96,13 +97,16 @@ def plot_comparison(
 
 
 def plot_families(
-    rpi: pd.DataFrame, baseline: str, axs: Sequence[Axes] | None = None
+    rpi: pd.DataFrame, baseline: str, axs: Sequence[Axes] | None = None, *, families: Any = None
 ) -> Sequence[Axes]:
     """A panel for each other algorithm: its mean difference from the baseline in each family.
 
-    A mark is filled where its interval leaves out 0.
+    A mark is filled where its interval leaves out 0. `families` are as for `stats.by_family`.
     """
-    table = pd.concat([stats.by_family(rpi, baseline, horizons) for horizons in (False, True)])
+    groupings = (False, True) if families is None else (False,)
+    table = pd.concat(
+        [stats.by_family(rpi, baseline, each, families=families) for each in groupings]
+    )
     others = rpi.columns.drop(baseline)
     if axs is None:
         size = 1.4 + 2.4 * len(others), 3.3
@@ -112,13 +116,15 @@ def plot_families(
             )[1][0]
         )
     for ax, other in zip(axs, others, strict=True):
-        rows, colour = table.xs(other, level="algorithm"), colour_of(other)
+        rows, colour = table.xs(other, level="algorithm"), colours_of(rpi.columns)[other]
         ax.hlines(range(len(rows)), rows["low"], rows["high"], color=colour)
         faces = np.where(rows["winner"] == "undecided", "white", colour)
         ax.scatter(rows["difference"], range(len(rows)), c=faces, edgecolors=colour, zorder=3)
         ax.axvline(0, color=GREY, linewidth=1)
         ax.axhline(
-            len(rows) - rows.index.str.contains("horizon").sum() - 0.5, color=PALE, linewidth=1
+            len(rows) - rows.index.astype(str).str.contains("horizon").sum() - 0.5,
+            color=PALE,
+            linewidth=1,
         )
         ax.set_yticks(range(len(rows)), [f"{name} ({n})" for name, n in rows["n"].items()])
         ax.set(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ from hvrp.drawing.theme import (
     KIND_COLOURS,
     PALE,
     axes,
-    colour_of,
+    colours_of,
     font_families,
     label_of,
     legend_below,
@@ -150,14 +150,23 @@ def plot_load(problem: Problem, route: Route, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_convergence(results: Result | Sequence[Result], ax: Axes | None = None) -> Axes:
-    """The best complete plan's distance over time, for one result or several."""
-    ax = axes(ax)
-    for result in [results] if isinstance(results, Result) else results:
+def plot_convergence(results: Any, ax: Axes | None = None) -> Axes:
+    """The best complete plan's distance over time, for one result or several.
+
+    For a table of runs it is each algorithm's mean gap over the instances: the median over the
+    seeds, in a band from the best seed to the worst.
+    """
+    if hasattr(results, "groupby") and results.ndim == 2:
+        from hvrp.viz.performance import plot_bands
+
+        return plot_bands(results, ax)
+    ax, results = axes(ax), [results] if isinstance(results, Result) else list(results)
+    colours = colours_of(result.algorithm for result in results)
+    for result in results:
         rows = [row for row in result.improvements if row[3]] or list(result.improvements)
         times, distances = [row[0] for row in rows], [row[2] for row in rows]
         style: dict[str, Any] = {
-            "color": colour_of(result.algorithm),
+            "color": colours[result.algorithm],
             "label": label_of(result.algorithm),
         }
         ax.step(
@@ -166,6 +175,7 @@ def plot_convergence(results: Result | Sequence[Result], ax: Axes | None = None)
             where="post",
             **style,
         )
-    ax.set(xlabel="search time (s)", ylabel="best distance so far")
+    what = "distance" if all(result.plan.own_cost is None for result in results) else "cost"
+    ax.set(xlabel="search time (s)", ylabel=f"best {what} so far")
     ax.legend()
     return ax

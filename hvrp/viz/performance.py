@@ -1,0 +1,147 @@
+"""The field's figures for a table of runs, each one call."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hvrp.drawing.theme import INK, axes, colours_of, label_of
+from hvrp.errors import InputError
+from hvrp.study import stats
+from hvrp.study.table import costs, require_runs, trace_of
+
+MOMENTS = 200  # at which a convergence curve is read
+_DASHES = "-", "--", "-.", ":"  # so that curves that coincide can both be seen
+
+
+def _by_algorithm(runs: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    colours = colours_of(require_runs(runs)["algorithm"])
+    for k, (name, rows) in enumerate(runs.groupby("algorithm", sort=False)):
+        yield rows, {"color": colours[name], "label": label_of(name), "linestyle": _DASHES[k % 4]}
+
+
+def _finished(ax: Axes, **settings: Any) -> Axes:
+    ax.set(**settings)
+    ax.grid()
+    for text in ax.legend(ax.lines, [str(line.get_label()) for line in ax.lines]).get_texts():
+        text.set_parse_math(False)
+    return ax
+
+
+def _gaps(cost: Any, best: Any) -> Any:
+    return 100 * (cost - best) / np.maximum(np.abs(best), stats.TIE)
+
+
+def _longest(runs: pd.DataFrame) -> float:
+    return float(runs["budget"].fillna(runs["seconds"]).max())
+
+
+def plot_ranks(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A critical-difference diagram: mean ranks over the instances, with the best on the left.
+
+    A bar joins algorithms that Wilcoxon's signed-rank test with Holm's correction cannot tell
+    apart. An algorithm that leaves needs unserved ranks last on that instance.
+    """
+    from scikit_posthocs import critical_difference_diagram
+
+    table = costs(runs).round(6)
+    stats.complete(table.fillna(0), 1, 2)
+    ranks = table.rank(axis=1, na_option="bottom")
+    gaps = stats.rpi(table).fillna(1e9)
+    ax = axes(ax, (7, 1.4 + 0.2 * table.shape[1]))
+    names = {name: label_of(name) for name in table}
+    critical_difference_diagram(
+        ranks.mean().rename(names),
+        stats.all_pairs(gaps).rename(index=names, columns=names),
+        ax=ax,
+        color_palette={names[name]: colour for name, colour in colours_of(table).items()},
+        crossbar_props={"color": INK, "linewidth": 3},
+        label_props={"parse_math": False},
+    )
+    ax.set_title(f"Mean rank on {len(table)} instances (a bar: no significant difference)")
+    return ax
+
+
+def plot_profile(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Performance profiles (Dolan and Moré): the share of runs within each gap of the best run."""
+    gaps = _gaps(require_runs(runs)["cost"], runs.groupby("instance")["cost"].transform("min"))
+    ax, widest = axes(ax), max(1.05 * gaps.fillna(0).max(), 0.01)
+    for rows, style in _by_algorithm(runs.assign(gap=gaps)):
+        within = np.sort(rows["gap"].dropna())
+        shares = np.append(np.arange(len(within) + 1), len(within)) / len(rows)
+        ax.step([0, *within, widest], shares, where="post", **style)
+    return _finished(
+        ax, xlabel="gap to the best run (%)", ylabel="share of runs within that gap", ylim=(0, 1.03)
+    )
+
+
+def plot_time_to_target(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    within: float = 1.0,
+    best: pd.Series | None = None,
+) -> Axes:
+    """The share of runs that have come `within` so many % of `best`, by default the best run."""
+    best = require_runs(runs).groupby("instance")["cost"].min() if best is None else best
+    if not isinstance(within, int | float) or within < 0 or set(runs["instance"]) - set(best.index):
+        raise InputError(
+            "within must be a percentage from 0, and best have a cost for each instance"
+        )
+    ax = axes(ax)
+    for rows, style in _by_algorithm(runs):
+        reached = []
+        for run in rows.itertuples():
+            times, found = trace_of(run.result)
+            reached += times[_gaps(found, best[run.instance]) <= within + stats.TIE][:1].tolist()
+        shares = np.append(np.arange(len(reached) + 1), len(reached)) / len(rows)
+        ax.step(
+            [0, *sorted(reached), max([_longest(runs), *reached])], shares, where="post", **style
+        )
+    label = f"share of runs within {within:g}% of the best"
+    return _finished(ax, xlabel="CPU time (s)", ylabel=label, ylim=(-0.02, 1.03))
+
+
+def plot_bands(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """`plot_convergence` for a table of runs."""
+    best, end = require_runs(runs).groupby("instance")["cost"].min(), _longest(runs)
+    ax, moments = axes(ax), np.geomspace(end / 100, max(end, runs["seconds"].max()), MOMENTS)
+    for rows, style in _by_algorithm(runs):
+        curves = []
+        for run in rows.itertuples():
+            times, found = trace_of(run.result)
+            so_far = np.append(np.nan, found)[np.searchsorted(times, moments, "right")]
+            curves.append(_gaps(so_far, best[run.instance]))
+        by_seed = (
+            pd.DataFrame(curves)
+            .groupby(rows["seed"].to_numpy())
+            .agg(lambda gap: gap.mean(skipna=False))
+        )
+        low, middle, high = np.quantile(by_seed, [0, 0.5, 1], axis=0)
+        ax.plot(moments, middle, drawstyle="steps-post", **style)
+        ax.fill_between(
+            moments, low, high, step="post", color=style["color"], alpha=0.2, linewidth=0
+        )
+    return _finished(ax, xscale="log", xlabel="CPU time (s)", ylabel="mean gap to the best run (%)")
+
+
+def plot_pareto(front: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """The first two costs of a front from `hvrp.pareto`; a third is the colour."""
+    if (
+        not isinstance(front, pd.DataFrame)
+        or len(names := front.columns.drop("plan", "ignore")) < 2
+    ):
+        raise InputError(f"plot_pareto needs a front from hvrp.pareto, not {front!r:.40}")
+    ax, front = axes(ax), front.sort_values(names[0])
+    if len(names) == 2:
+        ax.step(front[names[0]], front[names[1]], "o-", where="post", markersize=4, linewidth=0.8)
+    else:
+        dots = ax.scatter(front[names[0]], front[names[1]], c=front[names[2]], cmap="cividis")
+        ax.figure.colorbar(dots, ax=ax, label=names[2])
+    ax.set(xlabel=names[0], ylabel=names[1])
+    ax.grid()
+    return ax
