@@ -43,10 +43,10 @@ def examples(options: argparse.Namespace) -> None:
 
 
 def made_up(options: argparse.Namespace) -> None:
-    """It uses only `hvrp.solve`, so that any version of the package can run it."""
     for sites, fleet in FLEETS.items():
         day = hvrp.load_scenario(*random_tables(2, sites, fleet))
-        plan = hvrp.solve(day, seconds=options.seconds, seed=options.seeds[0], clock="cpu").plan
+        budget = {"seconds": options.seconds, "seed": options.seeds[0], "clock": "cpu"}
+        plan = hvrp.plan_day(day, objective="distance", **budget).plan
         print(f"{sites} sites: {plan.distance:,.0f} km; {left(plan)}")
 
 

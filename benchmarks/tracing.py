@@ -29,7 +29,7 @@ def main() -> None:
     package = Path(hvrp.__file__).parent
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copytree(package, Path(scratch, "hvrp"))
-        for source in Path(scratch, "hvrp", "kernels").glob("*.py"):
+        for source in Path(scratch, "hvrp").glob("**/kernels/*.py"):
             source.write_text(ast.unparse(WithoutNotes().visit(ast.parse(source.read_text()))))
         for title, folder in 2 * [("tracing off", package.parent), ("tracing cut out", scratch)]:
             print(f"{title}, best of five:", flush=True)
