@@ -17,6 +17,7 @@ from hvrp.kernels.rules import detour, excess
 
 FORBIDDEN = 1e200  # for each stop of a forbidden route; dearer than any cost
 HOPE = 0.5  # the chance that a forbidden route draws a need, in case more stops mend it
+DARE = 0.05  # the same for an empty route, or none would open where a single stop is forbidden
 
 
 @inner
@@ -83,7 +84,8 @@ def cheapest_by_cost(
             continue
         added = added_cost(data, state, after, need, boards)
         if added >= FORBIDDEN:
-            if state.route[state.stop[after].route].forbidden and uniform(rng) < HOPE:
+            route = state.route[state.stop[after].route]
+            if uniform(rng) < (HOPE if route.forbidden else 0.0 if route.size else DARE):
                 added = -FORBIDDEN
             added += FORBIDDEN * detour(data, state, need, after) / data.penalty
         if added < least:
