@@ -12,6 +12,7 @@ from hvrp.kernels.chromosome import decode, encode
 from hvrp.kernels.insertion import repair
 from hvrp.kernels.jit import kernel
 from hvrp.kernels.rng import new_rng
+from hvrp.sisr.kernels import orders as ranked
 from tests.makers import broken_rules, line_instance, random_instance, route, seeds
 
 NAMES = [None, "window", "window", "capacity", "seats", "half load"]
@@ -173,7 +174,7 @@ def _allocates(size):
     return np.zeros(size).sum()
 
 
-_sort_by_rank = callable_from_python(ordering.sort_by_rank)
+_sort_by_rank = callable_from_python(ranked.sort_by_rank)
 
 
 @settings(max_examples=30)
@@ -181,7 +182,7 @@ _sort_by_rank = callable_from_python(ordering.sort_by_rank)
 def test_sorting_by_rank_gives_each_order(seed):
     encoding, state, rng = built(seed, 12)
     data, count = encoding.data, encoding.needs
-    orders = ordering.new_orders(data, (ordering.RANDOM,))
+    orders = ranked.new_orders(data, (ordering.RANDOM,))
     for order in range(ordering.LARGEST, ordering.TIER + 1):
         state.queue[:count] = range(count)
         _sort_by_rank((state, rng, orders, order, count))
