@@ -11,20 +11,48 @@ from hvrp.errors import InputError
 from hvrp.model.plan import Route, Stop
 
 
+class _Delivery(int):
+    """A site's number that remembers its stop, so that a list made of a route means that route."""
+
+
+class _Pickup(_Delivery):
+    pass
+
+
+class _Rescue(int):
+    pass
+
+
 class Flight(tuple[int, ...]):
     """One route: a tuple of sites that also knows its `kind` and at which of them it picks up.
 
-    A rescue flight picks up at all its sites.
+    A rescue flight picks up at all its sites. Sites that come from a flight bring both along, so
+    `list(route)` and `route[::-1]` lose nothing. A plain number is a delivery without a pickup.
     """
 
     kind: str
     pickups: frozenset[int]
 
     def __new__(
-        cls, sites: Iterable[int] = (), kind: str = "transport", pickups: Iterable[int] = ()
+        cls,
+        sites: Iterable[int] = (),
+        kind: str | None = None,
+        pickups: Iterable[int] | None = None,
     ) -> Self:
-        flight = super().__new__(cls, sites)
-        pickups = frozenset(flight if kind == "rescue" else pickups).intersection(flight)
+        sites = list(sites)
+        for site in sites:
+            if not isinstance(site, int | Integral):
+                raise InputError(f"a flight is made of site numbers, not of {site!r:.40}")
+        if kind is None:
+            roles = set(map(type, sites))
+            kind = "rescue" if roles & {_Delivery, _Pickup, _Rescue} == {_Rescue} else "transport"
+        if kind == "rescue":
+            pickups = sites
+        elif pickups is None:
+            pickups = (site for site in sites if isinstance(site, _Pickup | _Rescue))
+        pickups = frozenset(map(int, frozenset(pickups).intersection(sites)))
+        picking = _Rescue if kind == "rescue" else _Pickup
+        flight = super().__new__(cls, [(picking if s in pickups else _Delivery)(s) for s in sites])
         vars(flight).update(kind=kind, pickups=pickups)
         return flight
 
@@ -46,7 +74,7 @@ class Flight(tuple[int, ...]):
 
     @property
     def stops(self) -> tuple[Stop, ...]:
-        return tuple(Stop(site, site in self.pickups) for site in self)
+        return tuple(Stop(int(site), site in self.pickups) for site in self)
 
     def __repr__(self) -> str:
         return f"{self.kind}: " + " ".join(f"{s}{'+' * (s in self.pickups)}" for s in self)
@@ -66,7 +94,7 @@ def route_of(written: Any, number: int) -> Route:
     elif isinstance(written, Iterable):
         sites = list(written)
         if all(isinstance(site, Integral) for site in sites):
-            return Route("transport", tuple(Stop(int(site)) for site in sites))
+            return route_of(Flight(sites), number)
     raise InputError(
         f"route {number} is {written!r:.40}; write a route as [3, 6, 8], '3 6 8+' or 'rescue: 5 3'"
     )
