@@ -207,3 +207,10 @@ def test_highs_still_runs_after_the_users_own_ran_on_two_threads():
 def test_a_call_that_highs_refuses_is_an_error():
     with pytest.raises(RuntimeError, match="setOptionValue"):
         set_partitioning.Highs(no_such_option=1)
+
+
+@pytest.mark.parametrize(("algorithm", "iterations"), [("ts", 1000), ("sa", 5000)])
+def test_the_single_plan_rivals_fly_rescue_helicopters(algorithm, iterations):
+    """The best known plan has seven rescue routes; with one or none, plans are a fifth longer."""
+    plan = hvrp.solve(hvrp.load("ac202"), algorithm, iterations=iterations).plan
+    assert sum(route.kind == "rescue" for route in plan.routes) >= 3

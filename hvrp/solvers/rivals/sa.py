@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.iga_operators import AT_RANDOM, initialise
 from hvrp.kernels.jit import kernel
 from hvrp.kernels.layout import NONE, Best, Data, Span, State
 from hvrp.kernels.moves import (
@@ -24,6 +23,7 @@ from hvrp.kernels.rng import Rng, below, uniform
 from hvrp.kernels.undo import commit
 from hvrp.search.budget import Budget
 from hvrp.solvers.independent import search_independently
+from hvrp.solvers.rivals.start import deliveries_first
 
 RIDES = 0.1  # the share of a pickup's moves that try to put it on its site's delivery
 HOPELESS = 20  # temperatures: a move that is worse by more has no chance, and is not tested
@@ -50,7 +50,7 @@ def anneal(
     levels = int(np.log(parameters.end_temperature / hot) / np.log(cooling)) + 1
     for step in range(span.first, span.last):
         if step == 0:
-            initialise(data, state, rng, AT_RANDOM)
+            deliveries_first(data, state, rng)
             commit(data, state, accepted)
         # Each temperature gets an equal share of the budget.
         temperature = hot * cooling ** min(

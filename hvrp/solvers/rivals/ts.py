@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hvrp.encoding.encoding import Encoding
-from hvrp.kernels.iga_operators import AT_RANDOM, initialise
 from hvrp.kernels.jit import inner, kernel
 from hvrp.kernels.layout import EPSILON, NONE, Best, Data, Span, State
 from hvrp.kernels.moves import (
@@ -26,6 +25,7 @@ from hvrp.kernels.undo import commit, undo
 from hvrp.model.problem import Array
 from hvrp.search.budget import Budget
 from hvrp.solvers.independent import search_independently
+from hvrp.solvers.rivals.start import deliveries_first
 
 
 class Parameters(NamedTuple):
@@ -91,7 +91,7 @@ def tabu_search(
 ) -> None:
     for step in range(span.first, span.last):
         if step == 0:
-            initialise(data, state, rng, AT_RANDOM)
+            deliveries_first(data, state, rng)
             commit(data, state, memory.accepted)
             keep_if_best(data, state, best, 1)
         move, need, target = _best_move(data, state, best, rng, parameters, memory, step)
