@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -12,20 +13,33 @@ from hvrp.study.outputs import budget_of
 from hvrp.study.table import distances
 
 REPRODUCED, NOT_REPRODUCED, UNDECIDED = "reproduced", "not reproduced", "undecided"
+_BY_SIGN = {1: REPRODUCED, 0: UNDECIDED, -1: NOT_REPRODUCED}
 
 
-def outcome(margins: pd.Series, among: int = 1) -> str:
-    """On the claim that the margins are positive on average."""
-    _, low, high = stats.mean_interval(margins, among)
-    return REPRODUCED if low > 0 else NOT_REPRODUCED if high < 0 else UNDECIDED
+def _test(margins: pd.Series, among: int = 1, beside: Sequence[pd.Series] = ()) -> pd.Series:
+    return stats.signed_ranks(dict(enumerate([margins, *beside])), among).iloc[0]
 
 
-def turns(one: pd.Series, other: pd.Series, among: int = 1, others: int = 1) -> bool:
+def outcome(margins: pd.Series, among: int = 1, beside: Sequence[pd.Series] = ()) -> str:
+    """On the claim that the margins are positive: Wilcoxon's test, with Holm's correction.
+
+    `among` comparisons share the table. `beside` are the others' margins; one that is not given
+    counts as p = 1.
+    """
+    return _BY_SIGN[_test(margins, among, beside)["sign"]]
+
+
+def turns(
+    one: pd.Series,
+    other: pd.Series,
+    among: int = 1,
+    others: int = 1,
+    beside: Sequence[pd.Series] = (),
+) -> bool:
     """Whether the outcome differs, and the margins move that same way by more than chance."""
-    order = (NOT_REPRODUCED, UNDECIDED, REPRODUCED).index
-    step = order(outcome(other, among * others)) - order(outcome(one, among))
-    change = outcome((other - one).dropna(), among * others)
-    return step * (order(change) - order(UNDECIDED)) > 0
+    step = _test(other, among * others)["sign"] - _test(one, among, beside)["sign"]
+    change = (other - one).dropna()
+    return bool(len(change) and step * _test(change, among * others)["sign"] > 0)
 
 
 def margins_of(
@@ -48,11 +62,11 @@ def in_words(causes: Iterable[str], otherwise: str) -> str:
 
 @dataclass
 class Finding:
-    """One claim under one reading. It holds if `margins`, by instance, are positive on average.
+    """One claim under one reading. It holds if `margins`, by instance, are positive.
 
-    `among` comparisons share its table. `variations` are the margins under other conditions, by
-    what was varied. For a claim that a figure is at most `limit`, the margins are the limit minus
-    it.
+    `among` and `beside` are as for `outcome`. `variations` are the margins under other conditions,
+    by what was varied. For a claim that a figure is at most `limit`, the margins are the limit
+    minus it.
     """
 
     margins: pd.Series
@@ -60,43 +74,49 @@ class Finding:
     among: int = 1
     variations: Mapping[str, Mapping[str, pd.Series]] = field(default_factory=dict)
     limit: float | None = None
+    beside: Sequence[pd.Series] = ()
+
+    @cached_property
+    def test(self) -> pd.Series:
+        """Its row of `stats.signed_ranks`."""
+        return _test(self.margins, self.among, self.beside)
 
     @property
     def outcome(self) -> str:
-        return outcome(self.margins, self.among)
+        return _BY_SIGN[self.test["sign"]]
 
-    def figure(self, margins: pd.Series, among: int) -> str:
-        mean, low, high = stats.mean_interval(margins, among)
+    def figure(self, margins: pd.Series) -> str:
+        shift, low, high = stats.shift_interval(margins)
         if self.limit is None:
-            return "{} ({} to {})".format(*map(_typeset, (mean, low, high)))
-        return "{}% ({} to {})".format(*(_typeset(self.limit - v) for v in (mean, high, low)))
+            return "{} ({} to {})".format(*map(_typeset, (shift, low, high)))
+        return "{}% ({} to {})".format(*(_typeset(self.limit - v) for v in (shift, high, low)))
 
-    @property
+    def _families(self) -> dict[str, pd.Series]:
+        """Those with a verdict of their own, if two of these, or one and the whole, disagree."""
+        for horizons in (False, True):
+            groups = stats.families_of(self.margins.index, horizons)
+            if not (parts := dict(list(self.margins.groupby(groups, sort=False)))):
+                break
+            signs = stats.signed_ranks(parts)["sign"]
+            if {1, -1} <= {self.test["sign"], *signs}:
+                return {name: part for name, part in parts.items() if signs[name]}
+        return {}
+
+    @cached_property
     def dependencies(self) -> dict[str, str]:
         """What turns the outcome, each with the figures that show it."""
-        found = {}
-        horizon = self.margins.index.to_series().str.extract(r"^a?(?:c|rc|r)([12])")[0]
-        parts = dict(list(self.margins.groupby(horizon.map(stats.HORIZONS))))
-        among = self.among * max(len(parts), 1)
-        if {REPRODUCED, NOT_REPRODUCED} <= {
-            self.outcome,
-            *(outcome(p, among) for p in parts.values()),
-        }:
-            found["family"] = "; ".join(
-                f"{name} {self.figure(part, among)}" for name, part in parts.items()
-            )
+        found = {"family": self._families()}
         for cause, cases in self.variations.items():
-            among = self.among * len(cases)
-            turning = {
-                name: m
-                for name, m in cases.items()
-                if turns(self.margins, m, self.among, len(cases))
+            found[cause] = {
+                name: margins
+                for name, margins in cases.items()
+                if turns(self.margins, margins, self.among, len(cases), self.beside)
             }
-            if turning:
-                found[cause] = "; ".join(
-                    f"{name}: {self.figure(m, among)}" for name, m in turning.items()
-                )
-        return found
+        return {
+            cause: "; ".join(f"{name}: {self.figure(part)}" for name, part in parts.items())
+            for cause, parts in found.items()
+            if parts
+        }
 
     @property
     def stored(self) -> str:
@@ -110,9 +130,12 @@ def verdicts(claims: Mapping[tuple[str, str], Mapping[str, Finding]]) -> pd.Data
     rows = []
     for (claim, printed), readings in claims.items():
         first, *others = readings.values()
-        causes = ["reading"] * any(
-            turns(first.margins, other.margins, first.among) for other in others
+        by_reading = any(
+            first.outcome != other.outcome
+            and turns(first.margins, other.margins, first.among, beside=first.beside)
+            for other in others
         )
+        causes = ["reading"] if by_reading else []
         overall = in_words([*causes, *first.dependencies], first.outcome)
         for reading, finding in readings.items():
             rows.append(
@@ -120,7 +143,11 @@ def verdicts(claims: Mapping[tuple[str, str], Mapping[str, Finding]]) -> pd.Data
                     "claim": claim,
                     "reading": reading,
                     "paper": printed,
-                    "ours": finding.figure(finding.margins, finding.among),
+                    "ours": finding.figure(finding.margins),
+                    "n": int(finding.test["n"]),
+                    "wins": int(finding.test["worse"]),
+                    "losses": int(finding.test["better"]),
+                    "holm": finding.test["holm"],
                     "budget": f"{budget_of(finding.runs)}, {len(finding.margins)} instances",
                     "at this budget": finding.outcome,
                     "verdict": in_words(finding.dependencies, finding.outcome),

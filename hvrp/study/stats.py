@@ -5,7 +5,7 @@ Rows with a missing value are left out of every test, and `n` says how many rema
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.multitest import multipletests
 
 from hvrp.errors import InputError
-from hvrp.model.problem import counted
+from hvrp.model.problem import Array, counted
 from hvrp.study.table import costs, require_runs, trace_of
 
 ALPHA = 0.05
@@ -114,30 +114,30 @@ def holm(p: ArrayLike) -> list[float]:
     return list(multipletests(p, method="holm")[1].tolist())
 
 
+def _wilcoxon(gaps: Array) -> tuple[float, float]:
+    """The signed-rank test's p, and the rank-biserial correlation."""
+    if not len(untied := gaps[abs(gaps) >= TIE]):
+        return 1.0, 0.0
+    ranks = stats.rankdata(abs(untied))
+    return stats.wilcoxon(untied).pvalue, (ranks * np.sign(untied)).sum() / ranks.sum()
+
+
 def paired(table: pd.DataFrame, baseline: str) -> pd.DataFrame:
     """Every other algorithm against `baseline`, instance by instance.
 
     `difference` is the mean of other minus baseline, with a 95% bootstrap interval. `r` is the
     rank-biserial correlation. `p` is Wilcoxon's signed-rank test, and `holm` its correction.
     `winner` is whoever is better at the 5% level after that, if the interval of the mean agrees;
-    otherwise "undecided". `compare` tests and reports the one quantity.
+    otherwise "undecided". `compare` rests on the ranks alone.
     """
-    table, rows = complete(table, 1, 2), {}
-    if baseline not in table:
-        raise InputError(
-            f"there is no algorithm {baseline!r}; there are {', '.join(map(str, table))}"
-        )
-    for other in table.columns.drop(baseline):
-        gaps = (table[other] - table[baseline]).to_numpy()
-        gaps = np.where(abs(gaps) < TIE, 0.0, gaps)
-        low, high, p, r = gaps.mean(), gaps.mean(), 1.0, 0.0
+    rows = {}
+    for other, column in _gaps(table, baseline).items():
+        gaps = np.where(abs(column) < TIE, 0.0, column)
+        low, high, (p, r) = gaps.mean(), gaps.mean(), _wilcoxon(gaps)
         if np.ptp(gaps) > 0:
             low, high = stats.bootstrap(
                 (gaps,), np.mean, method="percentile", rng=0
             ).confidence_interval
-        if len(untied := gaps[gaps != 0]):
-            ranks = stats.rankdata(abs(untied))
-            p, r = stats.wilcoxon(untied).pvalue, (ranks * np.sign(untied)).sum() / ranks.sum()
         counts = {"n": len(gaps), "worse": (gaps > 0).sum(), "better": (gaps < 0).sum()}
         rows[other] = counts | {"difference": gaps.mean(), "low": low, "high": high, "r": r, "p": p}
     result = pd.DataFrame.from_dict(rows, orient="index")
@@ -152,10 +152,7 @@ def all_pairs(table: pd.DataFrame) -> pd.DataFrame:
     table = complete(table, 1, 2)
     result, pairs = np.ones((table.shape[1],) * 2), np.triu_indices(table.shape[1], 1)
     gaps = (table.iloc[:, a] - table.iloc[:, b] for a, b in zip(*pairs, strict=True))
-    untied = [gap[abs(gap) >= TIE] for gap in gaps]
-    result[pairs] = result.T[pairs] = holm(
-        [stats.wilcoxon(g).pvalue if len(g) else 1.0 for g in untied]
-    )
+    result[pairs] = result.T[pairs] = holm([_wilcoxon(gap.to_numpy())[0] for gap in gaps])
     return pd.DataFrame(result, table.columns, table.columns)
 
 
@@ -172,53 +169,104 @@ def mean_interval(values: ArrayLike, among: int = 1) -> tuple[float, float, floa
     return float(values.mean()), float(values.mean() - half), float(values.mean() + half)
 
 
-def compare(table: pd.DataFrame, baseline: str, among: int = 1) -> pd.DataFrame:
-    """Every other algorithm against `baseline`, on the mean of their differences by instance.
+def shift_interval(values: ArrayLike) -> tuple[float, float, float]:
+    """The Hodges–Lehmann estimate, the median of the means of all pairs, with the 95% interval
+    that belongs to Wilcoxon's signed-rank test. Fewer than six values have no such interval."""
+    values = np.asarray(values, float)
+    first, second = np.triu_indices(len(values))
+    means = np.sort(values[first] + values[second]) / 2
+    chances = np.zeros(len(means) // 2 + 1)  # of each sum of ranks, if signs are random
+    chances[0] = 1
+    for rank in range(1, len(values) + 1):
+        chances[rank:] = chances[rank:] + chances[:-rank]
+        chances /= 2
+    outside = int((chances.cumsum() <= ALPHA / 2).sum())
+    low, high = (means[outside - 1], means[-outside]) if outside else (-np.inf, np.inf)
+    return float(np.median(means)), float(low), float(high)
 
-    The intervals of all rows, and of `among` such tables, hold together at 95% (Bonferroni). The
-    interval is the test: `winner` is named exactly where it leaves out 0.
+
+def signed_ranks(margins: Mapping[Any, ArrayLike], among: int = 1) -> pd.DataFrame:
+    """For each list of differences: how many are positive (`worse`) and negative (`better`),
+    `shift_interval`, their `mean`, and Wilcoxon's `p`, which leaves ties out.
+
+    `holm` corrects that for all rows, or for `among` if there are more. `sign` is that of the
+    ranks where it is below 5%, and 0 elsewhere.
     """
-    table, rows = complete(table, 1, 2), {}
-    if baseline not in table:
-        raise InputError(
-            f"there is no algorithm {baseline!r}; there are {', '.join(map(str, table))}"
-        )
-    for other in table.columns.drop(baseline):
-        gaps = (table[other] - table[baseline]).where(lambda gap: abs(gap) >= TIE, 0.0)
-        mean, low, high = mean_interval(gaps, among * (table.shape[1] - 1))
-        counts = {"n": len(gaps), "worse": (gaps > 0).sum(), "better": (gaps < 0).sum()}
-        winner = baseline if low > 0 else other if high < 0 else "undecided"
-        rows[other] = counts | {"difference": mean, "low": low, "high": high, "winner": winner}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("algorithm")
+    rows = {}
+    for name, values in margins.items():
+        gaps = np.asarray(values, float)
+        gaps = np.where(abs(gaps) < TIE, 0.0, gaps)
+        p, r = _wilcoxon(gaps)
+        rows[name] = {"n": len(gaps), "worse": (gaps > 0).sum(), "better": (gaps < 0).sum()}
+        rows[name] |= dict(zip(("difference", "low", "high"), shift_interval(gaps), strict=True))
+        rows[name] |= {"mean": gaps.mean(), "p": p, "sign": np.sign(r)}
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table["holm"] = holm([*table["p"], *[1.0] * (among - len(table))])[: len(table)]
+    table["sign"] = table.pop("sign").where(table["holm"] < ALPHA, 0).astype(int)
+    return table
+
+
+def _gaps(table: pd.DataFrame, baseline: str) -> pd.DataFrame:
+    if baseline not in (table := complete(table, 1, 2)):
+        known = ", ".join(map(str, table))
+        raise InputError(f"there is no algorithm {baseline!r}; there are {known}")
+    return table.drop(columns=baseline).sub(table[baseline], axis=0)
+
+
+def _with_winners(rows: pd.DataFrame, baseline: str, others: Iterable[Any]) -> pd.DataFrame:
+    winners = [
+        baseline if sign > 0 else other if sign < 0 else "undecided"
+        for sign, other in zip(rows["sign"], others, strict=True)
+    ]
+    return rows.drop(columns="sign").assign(winner=winners)
+
+
+def compare(table: pd.DataFrame, baseline: str, among: int = 1) -> pd.DataFrame:
+    """`signed_ranks` of every other algorithm minus `baseline`, instance by instance.
+
+    A `winner` is named where `holm` is below 5%, corrected for all rows of `among` such tables.
+    """
+    gaps = _gaps(table, baseline)
+    rows = signed_ranks(dict(gaps.items()), among * gaps.shape[1])
+    return _with_winners(rows, baseline, gaps).rename_axis("algorithm")
+
+
+def families_of(instances: pd.Index, horizons: bool = False) -> pd.Series:
+    """Solomon's six families, or his short and his long `horizons`; NaN for other names."""
+    names = instances.to_series().astype(str).str.extract(r"^a?(c|rc|r)([12])")
+    return names[1].map(HORIZONS) if horizons else (names[0] + names[1]).str.upper()
 
 
 def by_family(
     table: pd.DataFrame, baseline: str, horizons: bool = False, *, families: Any = None
 ) -> pd.DataFrame:
     """`compare` within each of Solomon's six families, or within his short and his long
-    `horizons`. Your own `families` are a dict or a function of an instance's name."""
-    names = table.index.to_series().astype(str).str.extract(r"^a?(c|rc|r)([12])")
-    groups = names[1].map(HORIZONS) if horizons else (names[0] + names[1]).str.upper()
+    `horizons`, corrected for each algorithm's families. Your own `families` are a dict or a
+    function of an instance's name."""
+    gaps, groups = _gaps(table, baseline), families_of(table.index, horizons)
     if families is not None:
         groups = table.index.to_series().map(families)
         if groups.isna().any():
             raise InputError(
                 f"the families do not name the instance {groups.index[groups.isna()][0]}"
             )
-    parts = dict(list(complete(table).groupby(groups, sort=False)))
+    parts = dict(list(gaps.groupby(groups, sort=False)))
     if not parts:
         raise InputError("no instance is named like one of Solomon's, so there are no families")
-    return pd.concat(
-        {name: compare(part, baseline, len(parts)) for name, part in parts.items()},
-        names=["family"],
-    )
+    tables = {}
+    for other in gaps:
+        rows = signed_ranks({name: part[other] for name, part in parts.items()})
+        tables[other] = _with_winners(rows, baseline, [other] * len(rows))
+    order = pd.MultiIndex.from_product([parts, tables], names=["family", "algorithm"])
+    return pd.concat(tables).swaplevel().reindex(order)
 
 
 def primal_integral(runs: pd.DataFrame, best: pd.Series | None = None) -> pd.DataFrame:
     """How soon good plans come: the gap to `best`, averaged over a run's time and then over seeds.
 
-    The gap is 1 until there is a complete plan, and then |cost - best| / max(|cost|, |best|), after
-    Berthold, Operations Research Letters 41(6), 2013. By default `best` is the least of all runs.
+    The gap is 1 until there is a complete plan, and then `|cost - best| / max(|cost|, |best|)`,
+    after Berthold, Operations Research Letters 41(6), 2013. By default `best` is the least of all
+    runs.
     """
     least = require_runs(runs).groupby("instance")["cost"].min() if best is None else best
     values = []
@@ -261,5 +309,5 @@ def evidence(pairs: pd.DataFrame, other: str) -> str:
         f"{row['difference']:+.2f} RPI points (95% interval {row['low']:+.2f} to "
         f"{row['high']:+.2f})"
     )
-    ranks = f", Holm p = {row['holm']:.2g}" if "holm" in row else ""
-    return f"{size}, longer on {row['worse']} and shorter on {row['better']} of {row['n']}{ranks}"
+    counts = f"longer on {row['worse']} and shorter on {row['better']} of {row['n']}"
+    return f"{size}, {counts}, Holm p = {row['holm']:.2g}"

@@ -45,7 +45,8 @@ def plot_intervals(rpi: pd.DataFrame, ax: Axes | None = None, *, pooled: bool = 
 
 
 def plot_differences(rpi: pd.DataFrame, baseline: str, ax: Axes | None = None) -> Axes:
-    """A dot per instance: each algorithm's RPI minus the baseline's; and the mean's interval."""
+    """A dot per instance: each algorithm's RPI minus the baseline's; and a diamond for the
+    Hodges–Lehmann estimate, with its interval."""
     ax, pairs = axes(ax), stats.compare(rpi, baseline)
     gaps = rpi[pairs.index].sub(rpi[baseline], axis=0).reset_index(drop=True)
     dots = gaps.melt(var_name="algorithm")
@@ -99,9 +100,9 @@ def plot_comparison(
 def plot_families(
     rpi: pd.DataFrame, baseline: str, axs: Sequence[Axes] | None = None, *, families: Any = None
 ) -> Sequence[Axes]:
-    """A panel for each other algorithm: its mean difference from the baseline in each family.
+    """A panel for each other algorithm: its difference from the baseline in each family.
 
-    A mark is filled where its interval leaves out 0. `families` are as for `stats.by_family`.
+    A mark is filled where the test names a winner. `families` are as for `stats.by_family`.
     """
     groupings = (False, True) if families is None else (False,)
     table = pd.concat(

@@ -58,7 +58,7 @@ def test_too_few_instances_are_no_dependence():
 
 def test_a_claim_about_a_figure():
     row = judged(3 - (NOISE + 1), limit=3)
-    assert (row.verdict, row.ours) == ("reproduced", "1.00% (0.86 to 1.14)")
+    assert (row.verdict, row.ours) == ("reproduced", "1.00% (1.00 to 1.00)")
 
 
 def test_families():
@@ -75,11 +75,28 @@ def test_a_stamp_is_that_of_the_runs_shown(tmp_path):
         assert f"\\caption{caption}" in (tmp_path / "figures/quick/t.tex").read_text()
 
 
-def test_a_larger_margin_with_a_wider_interval_turns_nothing():
-    spread = pd.Series([-8.0, 8.0] * 6)
-    before = spread + 6
+def test_a_larger_margin_with_a_weaker_test_turns_nothing():
+    before = pd.Series([1.0, 2, 3, 4, 5, 6, 7, 8, 9, 10, -4.5, -5.5])
     assert claims.outcome(before) == "reproduced"
-    assert claims.outcome(after := 1.1 * spread + 6.8, 5) == "undecided"
+    assert claims.outcome(after := before + 0.1, 5) == "undecided"
     assert claims.outcome(after - before, 5) == "reproduced"
     assert not claims.turns(before, after, others=5)
     assert claims.turns(before, before - 5, others=5)
+
+
+def test_twelve_wins_of_twelve_decide_however_skewed():
+    margins = pd.Series([*np.linspace(0.5, 2, 10), 25, 30])
+    assert stats.mean_interval(margins, 4)[1] < 0
+    assert claims.outcome(margins, 4) == "reproduced"
+
+
+def test_holm_credits_the_other_comparisons_of_a_table():
+    narrow, clear = pd.Series([1.0, 2, 3, 4, 5, 6]), NOISE + 1
+    assert claims.outcome(narrow, 2) == "undecided"
+    assert claims.outcome(narrow, 2, [clear]) == "reproduced"
+
+
+def test_one_family_against_the_rest():
+    row = judged(NOISE + 2 - 5 * NOISE.index.str.startswith("ac2"))
+    assert (row.verdict, row.n, row.wins, row.losses) == ("depends on family", 56, 48, 8)
+    assert "C2: \N{MINUS SIGN}3.00" in row.why

@@ -112,15 +112,29 @@ def test_the_array_is_orthogonal_and_the_effects_are_found():
     assert taguchi.signal_to_noise(pd.Series([10, 10])) == -20
 
 
-def test_the_interval_is_the_test():
+def test_the_ranks_are_the_test():
     """Most instances favour `other` slightly, and two favour the baseline by far more."""
     table = pd.DataFrame({"base": 0.0, "other": [-0.1] * 18 + [5, 5], "worse": [1, 2] * 10})
     rows = stats.compare(table, "base")
-    test = scipy.stats.ttest_1samp(table.other, 0).confidence_interval(0.975)
-    assert rows.loc["other", ["difference", "low", "high"]].tolist() == pytest.approx([0.41, *test])
-    assert rows.winner.tolist() == ["undecided", "base"]
+    assert rows.loc["other", ["n", "worse", "better"]].tolist() == [20, 2, 18]
+    assert rows.loc["other", ["difference", "mean"]].tolist() == pytest.approx([-0.1, 0.41])
+    assert rows.p["other"] == pytest.approx(scipy.stats.wilcoxon(table.other).pvalue)
+    assert rows.holm.tolist() == pytest.approx([rows.p["other"], 2 * rows.p["worse"]])
+    assert rows.winner.tolist() == ["other", "base"]
     ranks = stats.paired(table, "base").loc["other"]
     assert (ranks.holm < 0.05, ranks.winner) == (True, "undecided")
+
+
+@pytest.mark.parametrize("size", [6, 12, 30])
+def test_the_shifts_interval_ends_where_the_exact_test_begins_to_reject(size):
+    values = np.random.default_rng(size).exponential(size=size)
+    shift, low, high = stats.shift_interval(values)
+    rejects = [
+        scipy.stats.wilcoxon(values - end, method="exact").pvalue <= 0.05
+        for end in (low - 1e-9, low + 1e-9, shift + 1e-9, high - 1e-9, high + 1e-9)
+    ]
+    assert rejects == [True, False, False, False, True]
+    assert stats.shift_interval([1, 2, 9]) == (3.5, -np.inf, np.inf)
 
 
 def test_no_interval_of_a_gap_reaches_below_zero():
