@@ -102,7 +102,7 @@ def test_a_reader_that_leaves_does_not_change_the_status(unbuffered):
     environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
     done = hvrp_process("check", "ac101", SAMPLES / "plan-1.json", stdout=writer, env=environment)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (1, "")
+    assert (done.returncode, done.stderr) == (1, "rounding exact\n")
 
 
 def test_output_to_a_full_disk_is_an_error():
@@ -121,14 +121,16 @@ def room_for(size):
 
 @pytest.mark.parametrize("name", ["m.lp", "m.mps", "i.vrp", "p.pdf", "p.png", "p.svg", "p.json"])
 def test_a_file_that_does_not_fit_leaves_the_old_one(tmp_path, name):
-    (path := tmp_path / name).write_text("old")
+    ours = {"i.vrp": "instance-2.vrp", "p.json": "plan-1.json"}
+    old = (SAMPLES / ours[name]).read_text() if name in ours else "old"
+    (path := tmp_path / name).write_text(old)
     check = ["check", "valley", SAMPLES / "plan-1.json", "--out" if name == "p.json" else "--plot"]
     done = hvrp_process(
         *(check if name[0] == "p" else ["export", "rs20", "--out"]), path, preexec_fn=room_for(700)
     )
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert f"{name}: cannot be written" in done.stderr.splitlines()[-1]
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, "old")]
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, old)]
 
 
 def test_cvrplibs_rounding(cli):
@@ -144,4 +146,4 @@ def test_cvrplibs_rounding(cli):
         "t: distance 20.00"
     )
     assert Path("i.vrp").read_text() == (SAMPLES / "instance-2.vrp").read_text()
-    assert '"hvrp-plan/2"' in Path("p.json").read_text()
+    assert '"rounding": "nearest"' in Path("p.json").read_text()

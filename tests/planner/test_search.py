@@ -76,7 +76,9 @@ def test_served_plus_unserved_is_the_need(seed, tmp_path_factory):
 def test_the_example_at_home_and_across_longitude_180(shift):
     sites, fleet = map(pd.read_csv, example_files())
     sites["longitude"] = (sites.longitude + shift + 180) % 360 - 180
-    plan = hvrp.solve(hvrp.load_scenario(sites, fleet), iterations=100_000).plan
+    plan = hvrp.solve(
+        hvrp.load_scenario(sites, fleet), iterations=100_000, objective="distance"
+    ).plan
     assert plan.distance <= 1290
     assert {(left.name, left.reason[:12]) for left in plan.unserved} == {
         ("Nevado Lejano", "out of range")

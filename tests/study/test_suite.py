@@ -60,4 +60,4 @@ def test_standard_writes_its_outputs_into_the_notebook(project, tmp_path):
 def test_tables_keep_labels_as_text(tmp_path):
     Study(root=tmp_path).save_table(pd.DataFrame({"=mine_1": [-1.5]}, ["50% & more"]), "t", "A_B")
     assert (tmp_path / "figures/quick/t.csv").read_text() == ",'=mine_1\n50% & more,-1.5000\n"
-    assert r"50\% \& more & -1.50" in (tmp_path / "figures/quick/t.tex").read_text()
+    assert r"50\% \& more & $-$1.50" in (tmp_path / "figures/quick/t.tex").read_text()
