@@ -14,6 +14,7 @@ from hvrp.errors import InputError, suggestion
 from hvrp.model.instance import Instance
 from hvrp.model.own import name_of
 from hvrp.solvers.catalogue import ALGORITHMS
+from hvrp.solvers.own_errors import shorten
 
 # Each step's arguments before the generator.
 STEPS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -30,6 +31,8 @@ STEPS: dict[str, dict[str, tuple[str, ...]]] = {
     "sisr": {"ruin": ("solution",)},
 }
 _REPAIRED_AFTERWARDS = ("crossover", "mutate", "ruin")
+_JUDGED_AFTERWARDS = ("local_search", "descend")
+FORGETFUL = 10  # first calls that all leave sites waiting for no reason
 _SWITCHES = {"local_search": "local_search", "global_search": "global_search"}
 _SWITCHES |= {"crossover": "crossover", "mutate": "mutation", "descend": "neighbours"}
 _NOUNS = {"initialisation": "initialise", "mutation": "mutate", "selection": "select"}
@@ -79,14 +82,16 @@ def replacements(
 def guarded(step: str, function: Operator, instance: Instance, may_break: bool = False) -> Operator:
     """The function, with an error that names it for anything that the solver could not use."""
     who = f"the {step} operator {name_of(function)}"
+    benefit_of_doubt = FORGETFUL if step in _JUDGED_AFTERWARDS else 0
 
     def call(*arguments: Any, **named: Any) -> op.Solution:
+        nonlocal benefit_of_doubt
         try:
             solution = function(*arguments, **named)
         except InputError as error:
             raise InputError(f"in {who}: {error}") from error
         except Exception as error:
-            error.add_note(f"This happened in {who}.")
+            shorten(error, f"This happened in {who}.")
             raise
         if not isinstance(solution, op.Solution):
             hint = "is a return missing?" if solution is None else "with_routes(...) makes one"
@@ -100,9 +105,23 @@ def guarded(step: str, function: Operator, instance: Instance, may_break: bool =
             raise InputError(
                 f"{who} returned routes that break a rule ({fault}); end it with repair"
             )
+        if benefit_of_doubt == 1 and _forgets(arguments[0], solution):
+            raise InputError(
+                f"{who} removes sites and leaves them waiting, so its result would always lose; "
+                "end it with op.insert(solution, rng)"
+            )
+        if benefit_of_doubt:
+            benefit_of_doubt = benefit_of_doubt - 1 if _forgets(arguments[0], solution) else 0
         return solution
 
     return call
+
+
+def _forgets(before: op.Solution, after: op.Solution) -> bool:
+    """Whether more sites wait than before, although there is a place for some."""
+    return len(after.waiting) > len(before.waiting) and (
+        len(op.insert(after, sites=after.waiting).waiting) < len(after.waiting)
+    )
 
 
 def warm_operators(toy: Instance, algorithm: str) -> dict[str, Operator]:
