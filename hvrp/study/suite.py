@@ -79,7 +79,9 @@ def _tidied(notebook: Any, keep_parameters: bool) -> str:
     notebook.metadata.pop("widgets", None)
     for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
         if WIDGET in output.get("data", {}):  # it died with its kernel
-            output.data = {"text/plain": "Run this cell in JupyterLab to get its widgets."}
+            del output.data[WIDGET]
+            if "text/html" not in output.data:
+                output.data = {"text/plain": "Run this cell in JupyterLab to get its widgets."}
     notebook.metadata["language_info"] = {"name": "python"}
     notebook.cells = [
         c

@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from hvrp import operators as op
 from hvrp.errors import InputError
+from hvrp.model.instance import Instance
 from hvrp.model.problem import counted, number
 from hvrp.solvers.catalogue import parameters_of
 from hvrp.solvers.iga.stepwise import Evolution, is_better
@@ -23,6 +24,17 @@ from hvrp.teaching.words import words
 ALLOWANCE = 0.02  # of the distance: the mean by which an accepted plan may be longer
 MOST_GENERATIONS = 200
 FEW_WAITING = 4
+TRIES = 20
+
+
+def complete_plan(instance: Instance, rng: Generator) -> op.Solution:
+    """A random plan, and if a few tries find one, one that leaves no site waiting."""
+    plans = []
+    for _ in range(TRIES):
+        plans.append(op.initialise(instance, rng))
+        if not plans[-1].waiting:
+            break
+    return min(plans)
 
 
 def _begin(narrator: Narrator, solution: op.Solution, key: str, **facts: Any) -> None:
@@ -30,19 +42,51 @@ def _begin(narrator: Narrator, solution: op.Solution, key: str, **facts: Any) ->
     narrator.say("start", words(key, distance=solution.distance, **facts), solution._array, True)
 
 
+def _amount(solution: op.Solution, cost: float | None = None) -> str:
+    cost = solution.cost if cost is None else cost
+    return f"{cost:.6g}" if solution.instance.has_own_model else f"{cost:.1f}"
+
+
+def _measure(solution: op.Solution) -> str:
+    """Such as "is 191.9 long"."""
+    if solution.instance.has_own_model and solution.sound:
+        return words("costs", amount=_amount(solution))
+    return words("is long", distance=solution.distance)
+
+
+def _besides(new: op.Solution, old: op.Solution) -> str:
+    """What decides between two plans, where their lengths point the other way."""
+    if not (new.sound and old.sound and (new.waiting or old.waiting)):
+        return ""
+    more, wins = len(old.waiting) - len(new.waiting), is_better(new, old)
+    if wins and new.cost >= old.cost:
+        return (
+            words("serves more", sites=counted(more, "site")) if more > 0 else words("meets more")
+        )
+    if is_better(old, new) and new.cost <= old.cost:
+        return (
+            words("serves less", sites=counted(-more, "site")) if more < 0 else words("meets less")
+        )
+    return ""
+
+
 def _end(narrator: Narrator, start: op.Solution, result: op.Solution, key: str) -> None:
     narrator.follow()
     narrator.jump(result._array)
-    outcome = (
-        "unsound"
-        if not result.sound
-        else f"{key}, {'better' if is_better(result, start) else 'no better'}"
+    better = "better" if is_better(result, start) else "no better"
+    is_measured = result.sound and start.sound
+    sentence = words(
+        "result",
+        new=_measure(result) if is_measured else words("is long", distance=result.distance),
+        old=_amount(start) if is_measured else f"{start.distance:.1f}",
+        besides=_besides(result, start),
+        outcome=words(f"{key}, {better}" if result.sound else "unsound"),
     )
-    sentence = words("result", new=result.distance, old=start.distance, outcome=words(outcome))
-    waiting = words("still waiting", sites=counted(len(result.waiting), "site")) * bool(
-        result.waiting
-    )
-    narrator.say("end", sentence + waiting, base=narrator.steps[0].routes)
+    if result.waiting:
+        sentence += words("still waiting", sites=counted(len(result.waiting), "site"))
+    if key.startswith("own") and len(result.waiting) > len(start.waiting):
+        sentence += words("not inserted")
+    narrator.say("end", sentence, base=narrator.steps[0].routes)
 
 
 def decoding(narrator: Narrator, start: op.Solution, rng: Generator) -> None:
@@ -85,6 +129,15 @@ def initialisation(
     narrator.say("end", words("individual", distance=made.distance))
 
 
+def _meet(narrator: Narrator, start: op.Solution, rng: Generator, other: Any) -> op.Solution:
+    other = complete_plan(start.instance, rng) if other is None else other
+    mate = start.with_routes(getattr(other, "routes", other))
+    _begin(narrator, start, "parent A")
+    _begin(narrator, mate, "parent B")
+    narrator.parents = tuple(step.routes for step in narrator.steps)
+    return mate
+
+
 def crossover(
     narrator: Narrator,
     start: op.Solution,
@@ -93,21 +146,20 @@ def crossover(
     other: Any = None,
 ) -> None:
     """`other` is parent B, and `routes` are A's and B's."""
-    other = op.initialise(start.instance, rng) if other is None else other
-    mate = start.with_routes(getattr(other, "routes", other))
-    _begin(narrator, start, "parent A")
-    _begin(narrator, mate, "parent B")
+    mate = _meet(narrator, start, rng, other)
     children: list[op.Solution] = []
     for k, (host, donor) in enumerate([(start, mate), (mate, start)]):
-        narrator.say("copy", words("copy", child=k + 1, parent="AB"[k]), host._array, True)
+        sentence = words("copy", child=k + 1, parent="AB"[k])
+        narrator.say("copy", sentence, host._array, True, donor="AB"[k])
         pair = routes[::-1] if routes and k else routes
         children.append(op.repair(op.crossover(host, donor, rng, routes=pair), rng))
         narrator.follow()
         narrator.say("child", words("child", child=len(children), distance=children[-1].distance))
     kept = int(children[1] < children[0])
-    won, lost = children[kept].distance, children[1 - kept].distance
-    sentence = words("kept", child=kept + 1, parent="AB"[kept], won=won, lost=lost)
-    narrator.say("end", sentence, children[kept]._array, True)
+    won, lost = children[kept], children[1 - kept]
+    facts = {"won": _measure(won), "lost": _amount(lost), "besides": _besides(won, lost)}
+    sentence = words("kept", child=kept + 1, parent="AB"[kept], **facts)
+    narrator.say("kept", sentence, won._array, True, donor="AB"[kept])
 
 
 def _lesson(key: str, operator: Operator) -> Callable[..., None]:
@@ -122,16 +174,22 @@ def _lesson(key: str, operator: Operator) -> Callable[..., None]:
 def own_function(
     narrator: Narrator, start: op.Solution, rng: Generator, function: Operator, **choices: Any
 ) -> None:
-    """Of (solution) or of (solution, rng)."""
-    arguments = list(inspect.signature(function).parameters.values())[1:2]
-    takes_rng = any(
-        a.name == "rng"
-        or (a.default is a.empty and a.name not in choices and a.kind < a.KEYWORD_ONLY)
-        for a in arguments
-    )
-    _begin(narrator, start, "own", name=name_of(function))
+    """Of (solution), of (solution, rng), or a crossover of (a, b, rng)."""
+    arguments = [
+        a.name
+        for a in inspect.signature(function).parameters.values()
+        if a.kind < a.KEYWORD_ONLY
+        and (a.name == "rng" or (a.default is a.empty and a.name not in choices))
+    ]
     call = guarded("shown", function, start.instance, may_break=True)
-    _end(narrator, start, call(start, *[rng] * takes_rng, **choices), "own")
+    if len(arguments) < 3:
+        _begin(narrator, start, "own", name=name_of(function))
+        _end(narrator, start, call(*(start, rng)[: max(1, len(arguments))], **choices), "own")
+        return
+    mate = _meet(narrator, start, rng, choices.pop("other", None))
+    sentence = words("own crossover", name=name_of(function))
+    narrator.say("copy", sentence, start._array, True, donor="A")
+    _end(narrator, start, call(start, mate, rng, **choices), "own crossover")
 
 
 def ruin_and_recreate(
@@ -142,11 +200,13 @@ def ruin_and_recreate(
     choices = {"removed": min(10.0, max(3.0, narrator.encoding.needs / 4))} | choices
     for _ in range(rounds):
         new = op.insert(op.remove_strings(start, rng, **choices), rng)
-        allowed = ALLOWANCE * start.distance * rng.exponential()
+        allowed = ALLOWANCE * abs(start.cost) * rng.exponential()
         narrator.follow()
         accepted = new.objective() < start.objective() + allowed
         key = "accepted" if accepted else "rejected"
-        sentence = words(key, distance=new.distance, limit=start.distance + allowed)
+        if accepted != (new.cost < start.cost + allowed):
+            key += " by its needs"
+        sentence = words(key, new=_measure(new), limit=_amount(start, start.cost + allowed))
         start = new if accepted else start
         narrator.say("end", sentence, start._array)
 
@@ -186,7 +246,7 @@ def whole_run(
                 best, record, earner = after, after.objective() - 1e-7, step
         lengths = [round(member.distance, 2) for member in evolution.members]
         diversity = _diversity(evolution.members)
-        news = words("record" if earner else "no record", best=best.distance, earner=earner)
+        news = words("record" if earner else "no record", best=_amount(best), earner=earner)
         spread = {"low": min(lengths), "high": max(lengths), "diversity": diversity}
         sentence = words("generation", number=generation + 1, news=news, **spread)
         shown = {"population": tuple(lengths), "diversity": diversity, "credit": dict(+credit)}

@@ -27,6 +27,7 @@ class Narrator:
         self.recorder, self.encoding, self.instance = recorder, recorder.encoding, recorder.instance
         self.genes, self.steps = self.encoding.new_best().genes, list[Step]()
         self.each_trial = False  # whether every position tried gets a step of its own
+        self.parents: tuple[tuple[Route, ...], ...] = ()  # of a crossover
         self._trials: list[tuple[Event, Trial]] = []
         fleets = {letter: self.encoding.routes_of_kind(kind) for kind, letter in enumerate("TR", 1)}
         self.names = {

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import base64
 import dataclasses
-import io
-import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,20 +15,35 @@ from matplotlib.figure import Figure
 from hvrp import operators as op
 from hvrp.errors import InputError
 from hvrp.io.instances import load
-from hvrp.io.pages import templates_of
 from hvrp.io.text import PathLike, prepared, write_text
-from hvrp.model.check import breaches
 from hvrp.model.instance import Instance
 from hvrp.model.plan import Route
 from hvrp.search.progress import compilation_notice
 from hvrp.teaching import lessons, words
+from hvrp.teaching.inheritance import with_origins
 from hvrp.teaching.narration import Narrator
+from hvrp.teaching.predictions import Option
 from hvrp.teaching.recorder import recorder_for
+from hvrp.teaching.screens import TEMPLATES, html_of, spread
 from hvrp.teaching.steps import Step
 from hvrp.teaching.stills import draw_steps
+from hvrp.teaching.traces import trace_of
 
-TEMPLATES = templates_of("hvrp.teaching")
 MAX_SITES = 100
+KEYWORDS = {"sites": "sites", "routes": "routes", "pair": "routes"}  # that take what is clicked
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What a student may click: "sites", "routes", or a "pair" of the parents' routes.
+
+    Without a kernel, `others` has the steps for every choice, under keys such as "3,6".
+    """
+
+    what: str = ""
+    most: int = MAX_SITES
+    picked: Sequence[int] = ()
+    others: Mapping[str, Sequence[Step]] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,10 +57,14 @@ class Player:
     answer: str = ""
     idea: str = ""
     case: str = ""
+    options: tuple[Option, ...] = ()
+    answering_step: int = 0
+    parents: tuple[tuple[Route, ...], ...] = ()
+    choice: Choice = Choice()
 
     def asking(self, question: str, answer: str) -> Player:
         """A copy that begins with something to predict, its answer folded away."""
-        return dataclasses.replace(self, question=question, answer=answer)
+        return dataclasses.replace(self, question=question, answer=answer, options=())
 
     def __repr__(self) -> str:
         return f"<Player: {self.title} on {self.instance.name}, {len(self.steps)} steps>"
@@ -78,66 +94,28 @@ class Player:
 
             figure = plt.figure(layout="constrained")
         chosen = [range(len(self.steps))[k] for k in (self.key_steps() if steps is None else steps)]
-        draw_steps(figure, self.instance.positions(), self.steps, chosen, titles)
+        draw_steps(figure, spread(self.instance), self.steps, chosen, titles)
         return figure
 
-    def _route(self, route: Route) -> dict[str, Any]:
-        aircraft, broken = self.instance.aircraft_of(route), list(breaches(self.instance, route))
-        keys = ("site", "arrival", "start", "departure", "load", "seated")
-        stops = [
-            {key: round(getattr(stop, key), 2) for key in keys}
-            | {"pickup": stop.pickup, "breaks": [b.rule for b in broken if b.stop is stop]}
-            for stop in route.stops
-        ]
-        facts = {
-            "name": route.helicopter,
-            "kind": route.kind,
-            "landing": round(route.landing or 0, 2),
-            "stops": stops,
-        }
-        limits = {
-            "capacity": aircraft.payload,
-            "seats": aircraft.seats,
-            "load": round(route.supplies, 2),
-        }
-        return facts | limits | {"breaks": [b.rule for b in broken]}
-
     def trace(self) -> dict[str, Any]:
-        """What the page's script reads. Steps refer to routes by number, as most do not change."""
-        table: dict[Route, int] = {}
-        steps = [
-            vars(step)
-            | {
-                key: [table.setdefault(route, len(table)) for route in getattr(step, key)]
-                for key in ("routes", "base", "aside")
-            }
-            | {
-                "trials": [dataclasses.asdict(trial) for trial in step.trials],
-                "distance": f"{step.distance:.1f}",
-            }
-            for step in self.steps
-        ]
-        day = self.instance.windows[0, 0], max((route.landing or 0 for route in table), default=1)
-        return {
-            "xy": self.instance.positions().tolist(),
-            "windows": self.instance.windows.clip(*day).tolist(),
-            "day": list(map(float, day)),
-            "routes": list(map(self._route, table)),
-            "steps": steps,
+        """What the page's script reads."""
+        question = {
+            "text": self.question,
+            "answer": self.answer,
+            "step": self.answering_step,
+            "options": list(map(dataclasses.asdict, self.options)),
+        }
+        return trace_of(self.instance, self.steps, self.parents, self.choice.others) | {
+            "title": f"{self.title} on {self.instance.name}",
+            "question": question if self.question else None,
+            "pick": self.choice.what,
+            "picked": list(self.choice.picked),
+            "most": self.choice.most,
         }
 
     def _repr_html_(self) -> str:
-        picture = io.BytesIO()
-        self.stills(sorted({0, len(self.steps) - 1}), Figure(layout="constrained")).savefig(
-            picture, format="png", dpi=70, facecolor="white"
-        )
-        return TEMPLATES.get_template("player.html").render(
-            title=f"{self.title} on {self.instance.name}",
-            trace=json.dumps(self.trace(), separators=(",", ":")),
-            question=self.question,
-            answer=self.answer,
-            picture=base64.b64encode(picture.getvalue()).decode(),
-        )
+        still = self.stills(sorted({0, len(self.steps) - 1}), Figure(layout="constrained"))
+        return html_of("player", self.trace(), still, question=self.question, answer=self.answer)
 
 
 def start_of(
@@ -146,7 +124,7 @@ def start_of(
     """The student's plan, or a random one; if `broken`, with two routes joined."""
     if plan is not None:
         return op.Solution(instance, plan.routes if isinstance(plan, op.Solution) else plan)
-    start = op.initialise(instance, rng)
+    start = lessons.complete_plan(instance, rng)
     joins = broken and [route.kind for route in start.routes[:2]] == ["transport"] * 2
     return op.crossover(start, start, routes=(0, 1)) if joins else start
 
@@ -160,12 +138,12 @@ def player(
 ) -> Player:
     """Watch an operator work on an instance, from `plan` or from a random one.
 
-    The operator is any function from a `Solution` (and a generator) to a `Solution`, or one of:
-    decoding, insertion, initialisation (seed 0 orders by window, 1 by distance, any other at
-    random), crossover, mutation, repair, local search, global search, ruin and recreate, and iga
-    for a whole population. `plan` is a `Plan`, a `Solution` or a list of routes. `choices` are the
-    operator's own, such as `sites=[3, 6]`; crossover takes `routes` and the `other` parent, and
-    iga takes `generations`, `operators` and its parameters.
+    The operator is any function from a `Solution` (and a generator) to a `Solution`, a crossover
+    of `(a, b, rng)`, or one of: decoding, insertion, initialisation (seed 0 orders by window, 1 by
+    distance, any other at random), crossover, mutation, repair, local search, global search, ruin
+    and recreate, and iga for a whole population. `plan` is a `Plan`, a `Solution` or a list of
+    routes. `choices` are the operator's own, such as `sites=[3, 6]`; any crossover takes the
+    `other` parent, and iga takes `generations`, `operators` and its parameters.
     """
     name = "" if callable(operator) else words.chosen(operator, lessons.LESSONS, "operator")
     instance = (
@@ -194,22 +172,25 @@ def player(
         )
         if callable(operator):
             lessons.own_function(narrator, start, rng, operator, **choices)  # type: ignore[arg-type]
-            return Player(lessons.name_of(operator), instance, tuple(narrator.steps))
-        lessons.LESSONS[name](narrator, start, rng, **choices)
-    return Player(
-        words.LESSONS[name]["title"],
-        instance,
-        tuple(narrator.steps),
-        idea=words.LESSONS[name]["idea"],
-    )
+            title, idea = lessons.name_of(operator), ""
+        else:
+            lessons.LESSONS[name](narrator, start, rng, **choices)
+            title, idea = words.LESSONS[name]["title"], words.LESSONS[name]["idea"]
+    steps = with_origins(narrator.steps, narrator.parents) if narrator.parents else narrator.steps
+    return Player(title, instance, tuple(steps), idea=idea, parents=narrator.parents)
 
 
 def save_players(players: Iterable[Player], path: PathLike) -> None:
     """Write players as one page that works offline. Those of one title become its cases."""
+    write_page(players, path)
+
+
+def write_page(players: Iterable[Player], path: PathLike, editor: str = "") -> None:
     sections: dict[str, list[tuple[Player, Markup]]] = {}
     for one in players:
         sections.setdefault(one.title, []).append((one, Markup(one._repr_html_())))
+    page = TEMPLATES.get_template("operators.html")
     write_text(
         prepared(Path(path)),
-        TEMPLATES.get_template("operators.html").render(sections=sections, valley=load("valley")),
+        page.render(sections=sections, valley=load("valley"), editor=Markup(editor)),
     )

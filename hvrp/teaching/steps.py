@@ -34,11 +34,11 @@ class Step:
     focus: tuple[str, ...] = ()  # helicopters, whose timelines are shown
     trials: tuple[Trial, ...] = ()
     aside: tuple[Route, ...] = ()  # of another plan
+    donor: str = ""  # the parent, A or B, whose route is `aside`, or which is copied
+    origin: dict[str, str] = field(default_factory=dict)  # the parent that gave each need
     population: tuple[float, ...] = ()
     diversity: float = 0.0  # the share of its legs that an individual does not share with another
-    credit: dict[str, int] = field(
-        default_factory=dict
-    )  # improvements, by the operator that made them
+    credit: dict[str, int] = field(default_factory=dict)  # improvements, by their operator
 
 
 def legs_of(routes: Iterable[Route]) -> set[tuple[str, int, int]]:

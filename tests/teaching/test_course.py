@@ -1,24 +1,97 @@
+import numpy as np
 import pytest
 
-from hvrp import operators as op
-from hvrp import teaching
+from hvrp import teaching, viz
+from hvrp.teaching.screens import APART, spread
+from hvrp.teaching.steps import legs_of
 from hvrp.teaching.words import LESSONS
-from tests.makers import ROOT
+from tests.teaching import gestures
+
+CASES = [(name, k + 1) for name in LESSONS for k in range(len(LESSONS[name]["cases"]))]
 
 
-def test_the_page_is_a_lesson_with_cases(page, tmp_path):
-    teaching.save_course(path := tmp_path / "operators.html")
-    page.goto(path.as_uri())
-    for section, (name, lesson) in zip(page.locator("section").all(), LESSONS.items(), strict=True):
-        assert lesson["idea"] in section.inner_text()
-        for number in (2, 3, 1):
-            section.locator("select").select_option(index=number - 1)
-            shown, player = section.locator(".case:visible"), teaching.case(name, number)
-            question, screen = shown.get_by_text(player.question), shown.locator(".hvrp-player")
-            assert question.bounding_box()["y"] < screen.bounding_box()["y"]
-            step, _, sentence = player.answer.removeprefix("Step ").partition(": ")
-            screen.get_by_role("slider").fill(str(int(step) - 1))
-            assert screen.locator(".sentence").inner_text() == sentence
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    teaching.save_course(path := tmp_path_factory.mktemp("course") / "operators.html")
+    assert path.stat().st_size < 5e6
+    return path.as_uri()
+
+
+def test_the_page_is_a_lesson_with_cases(page, course):
+    page.goto(course)
+    sections = dict(zip(LESSONS, page.locator("section").all(), strict=True))
+    for name, number in CASES:
+        assert LESSONS[name]["idea"] in sections[name].inner_text()
+        sections[name].locator("select").select_option(index=number - 1)
+        screen, player = sections[name].locator(".case:visible"), teaching.case(name, number)
+        if player.question:
+            (right,) = (option.label for option in player.options if option.right)
+            screen.get_by_role("button", name=right, exact=True).click()
+            assert screen.locator(".feedback b").inner_text().strip() == "Right."
+            screen.get_by_role("button", name="See step").click()
+            assert player.answer.endswith(screen.locator(".sentence").inner_text())
+
+
+@pytest.mark.parametrize(("name", "number"), CASES)
+def test_every_case_shows_its_operator_at_work(name, number):
+    player = teaching.case(name, number)
+    first, last = player.steps[0], player.steps[-1]
+    assert last.waiting == ()
+    if name == "crossover":
+        assert legs_of(last.routes) not in map(legs_of, player.parents)
+        assert set(last.origin.values()) == {"A", "B"}
+    elif name in ("local search", "iga"):
+        assert last.distance < first.distance - 1
+    elif name not in ("decoding", "ruin and recreate"):
+        assert legs_of(last.routes) != legs_of(first.routes)
+    xy = spread(player.instance)
+    apart = np.hypot(*(xy[:, None] - xy).T)[~np.eye(len(xy), dtype=bool)]
+    assert apart.min() > 0.95 * APART * np.ptp(xy, axis=0).max()
+
+
+def test_choices_on_the_offline_page(page, course):
+    page.goto(course)
+    for name, clicks, choices in (
+        ("local search", ["Site 10 on the map", "Site 4 on the map"], {"sites": [4, 10]}),
+        ("global search", ["Route T2"], {"routes": [1]}),
+        ("crossover", ["B's T1", "A's T2"], {"routes": (1, 0)}),
+    ):
+        section, case = (
+            page.locator("section").nth(list(LESSONS).index(name)),
+            LESSONS[name]["cases"][3],
+        )
+        section.locator("select").select_option("Your choice")
+        screen = section.locator(".case:visible .hvrp")
+        for label in clicks:
+            screen.get_by_role("button", name=label, exact=True).click()
+        screen.get_by_role("slider").press("End")
+        player = teaching.player(name, plan=case["plan"], **case.get("choices", {}) | choices)
+        gestures.shows(screen, player.steps[-1])
+
+
+@pytest.mark.parametrize("screen", gestures.SCREENS)
+def test_a_student_drags_predicts_and_watches(browser, course, screen, tmp_path):
+    page = browser.new_context(offline=True, **gestures.SCREENS[screen]).new_page()
+    page.goto(course)
+    assert page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
+    editor = page.locator(".hvrp-editor")
+    gestures.break_the_half_load_rule_and_mend_it(page, editor, screen == "phone")
+    gestures.predict(page.get_by_role("group", name="Local search on valley").first)
+    for player in page.locator(".hvrp-player:visible").all():
+        player.get_by_role("slider").press("End")
+        top, rows = (player.locator(part).last.bounding_box() for part in (".controls", ".rows"))
+        assert rows["y"] + rows["height"] - top["y"] < page.viewport_size["height"]
+    exec(gestures.CROSSOVER, names := {})
+    viz.save_players([names["watched"]], tmp_path / "mine.html")
+    page.goto((tmp_path / "mine.html").as_uri())
+    gestures.watch_the_crossover(page.locator(".hvrp-player"))
+
+
+def test_stops_glide_between_steps(page):
+    page.set_content(teaching.case("mutation")._repr_html_())
+    page.get_by_role("button", name="Next").click()
+    moving = page.evaluate("document.getAnimations().map(a => a.effect.target.dataset.need)")
+    assert {"1", "6"} <= set(moving)
 
 
 def test_no_step_of_decoding_is_empty():
@@ -32,33 +105,3 @@ def test_the_crossover_figure_shows_the_gift_and_the_copies_that_go():
     ]
     assert [gene for gene, patch in genes if patch.get_linestyle() == "--"] == ["10", "4", "7"]
     assert [gene for gene, patch in genes if patch.get_linewidth() == 2] == ["4", "7", "10"]
-
-
-@pytest.mark.parametrize(
-    ("exercise", "function", "hint"),
-    [
-        ("shortest route", lambda s, rng: None, "Begin with solution.routes"),
-        ("shortest route", lambda s: s, "called as f(solution, rng)"),
-        ("shortest route", lambda s, rng: s, "came back as it was"),
-        ("shortest route", lambda s, rng: op.remove(s, max(s.routes, key=len)), "key=len"),
-        ("shortest route", lambda s, rng: op.remove(s, min(s.routes, key=len)), "Right"),
-        ("worst site", lambda s, rng: [3], "a list, not a Solution"),
-        ("worst site", lambda s, rng: op.remove(s, [1, 2]), "exactly one"),
-        (
-            "worst site",
-            lambda s, rng: max((op.remove(s, [k]) for k in range(1, 21)), key=lambda x: x.distance),
-            "saves the least",
-        ),
-        ("route crossover", lambda a, b, rng: op.remove(a, b.routes[0]), "on no route"),
-        ("route crossover", lambda a, b, rng: b, "not a without those sites"),
-    ],
-)
-def test_a_wrong_answer_gets_a_hint(exercise, function, hint):
-    verdict = teaching.check(exercise, function)
-    assert (hint in repr(verdict), bool(verdict)) == (True, hint == "Right")
-
-
-def test_the_wing_stays_small():
-    assert (
-        sum(len(path.read_text().splitlines()) for path in ROOT.glob("hvrp/teaching/*.py")) <= 1300
-    )

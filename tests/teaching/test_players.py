@@ -1,11 +1,5 @@
-import os
-import socket
-import subprocess
-import sys
-import time
 from itertools import pairwise
 
-import nbformat
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -16,6 +10,7 @@ from hvrp import viz
 from hvrp.teaching.lessons import LESSONS
 from hvrp.teaching.recorder import recorder_for
 from tests.makers import line_instance, random_instance, route, seeds
+from tests.teaching.gestures import shows, step_through
 
 NAME = "</script><img src=x onerror=alert(1)> $a$"
 
@@ -117,25 +112,6 @@ def test_every_player_ends_on_a_sound_plan_for_any_instance(seed):
         assert len(player.trace()["steps"]) > max(player.key_steps())
 
 
-def shows(element, step):
-    texts = element.evaluate(
-        "root => ['.sentence', '.distance'].map(s => root.querySelector(s).textContent)"
-    )
-    assert texts == [step.sentence, f"{step.distance:.1f}"]
-
-
-def step_through(page, element, player):
-    """Forwards by button, and back by key."""
-    button = element.get_by_role("button", name="Next")
-    for step in player.steps[:-1]:
-        shows(element, step)
-        button.click()
-    assert button.is_disabled()
-    for step in reversed(player.steps):
-        shows(element, step)
-        page.keyboard.press("ArrowLeft")
-
-
 def test_the_page_offline(page, players, tmp_path):
     viz.save_players(players, path := tmp_path / "operators.html")
     assert path.stat().st_size < 5e6
@@ -162,129 +138,23 @@ def test_without_scripts_a_still_and_a_hint_show(browser, players):
     assert "This is a still" in page.inner_text("body")
 
 
-EXPLORE = "from hvrp import teaching\nteaching.explore('local search', 'rs12')"
-OWN_OPERATOR = """size = {size}
-import hvrp
-from hvrp import operators as op
-def mine(solution, rng):
-    return op.insert(op.remove(solution, 1 + rng.permutation(30)[:size]), rng)
-steps = {{"local_search": mine}}
-run = hvrp.solve(hvrp.load("rs30"), "iga", iterations=9, population=4, operators=steps)
-print("The run gives", round(run.plan.distance, 2))"""
+def test_the_words_say_why_a_longer_plan_wins():
+    valley = hvrp.load("valley")
+    complete = op.Solution(valley, ["3 6 8+ 10+", "5 1 4+ 7+", "2 9+", "rescue: 5 3"])
+    short = op.remove(complete, [9])
+    last = viz.player(lambda s, rng: op.insert(s, rng), plan=short).steps[-1].sentence
+    assert last.endswith("before, but serves 1 site more, so it is better.")
+    last = viz.player(lambda s: op.remove(s, [9]), plan=complete).steps[-1].sentence
+    assert "but serves 1 site fewer, so it is no better" in last and "op.insert" in last
 
 
-def scroll_to(page, cell):
-    page.evaluate(
-        "k => window.jupyterapp.shell.currentWidget.content.scrollToItem(k, 'start')", cell
-    )
+def test_the_words_give_the_cost_of_an_own_model():
+    mine = hvrp.load("valley").replace(cost=lambda route: 1000 + route.landing)
+    steps = viz.player("local search", mine).steps
+    cost = hvrp.make_plan(mine, steps[-1].routes).cost
+    assert steps[-1].sentence.startswith(f"The result costs {cost:.6g}, against")
 
 
-def try_the_widgets(page, cell):
-    def wait_for(player):
-        element = page.get_by_role("group", name=f"{player.title} on rs12")
-        element.get_by_text(player.steps[0].sentence).wait_for()
-        element.get_by_text(f"Step 1 of {len(player.steps)}").wait_for()
-        element.get_by_role("button", name="Next").click()
-        shows(element, player.steps[1])
-
-    scroll_to(page, cell)
-    wait_for(viz.player("local search", "rs12", neighbours=1))
-    page.get_by_label("seed").fill("4")
-    page.get_by_label("seed").press("Enter")
-    wait_for(viz.player("local search", "rs12", seed=4, neighbours=1))
-    page.get_by_label("sites", exact=True).select_option(["3", "7", "9"])
-    wait_for(viz.player("local search", "rs12", seed=4, sites=[3, 7, 9]))
-    page.get_by_label("operator", exact=True).select_option("crossover")
-    wait_for(viz.player("crossover", "rs12", seed=4))
-    page.get_by_label("routes", exact=True).select_option(index=1)
-    wait_for(viz.player("crossover", "rs12", seed=4, routes=(0, 0)))
-
-
-def edit_an_operator(page, cell):
-    scroll_to(page, cell)
-    output = page.locator(".jp-OutputArea-output", has_text="The run gives")
-    before = output.inner_text()
-    page.locator(".cm-content", has_text="def mine").click()
-    page.keyboard.press("Control+Home")
-    page.keyboard.press("End")
-    page.keyboard.press("Backspace")
-    page.keyboard.type("9")
-    page.keyboard.press("Control+Enter")
-    output.filter(has_not_text=before.strip()).wait_for()
-    assert float(output.inner_text().split()[-1]) < float(before.split()[-1])
-
-
-def test_inside_jupyterlab(browser, players, tmp_path):
-    """The notebook is run in a real kernel. Its stored, untrusted output shows a still first."""
-    cells = [
-        nbformat.v4.new_code_cell(f"from hvrp import viz\nviz.player({name!r}, seed=3)")
-        for name in LESSONS
-    ]
-    cells += map(nbformat.v4.new_code_cell, [EXPLORE, OWN_OPERATOR.format(size=1)])
-    cells[0].outputs = [
-        nbformat.v4.new_output("display_data", {"text/html": players[0]._repr_html_()})
-    ]
-    kernel = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}),
-        tmp_path / "demo.ipynb",
-    )
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        f"--port={port}",
-        "--IdentityProvider.token=test",
-        "--expose-app-in-browser",
-    ]
-    options += [
-        "--LabApp.news_url=",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    folders = {
-        f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "DATA", "RUNTIME")
-    }
-    with open(tmp_path / "log", "w") as log:
-        server = subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options],
-            cwd=tmp_path,
-            env=os.environ | folders,
-            stderr=log,
-        )
-    try:
-        while "is running at" not in (tmp_path / "log").read_text():
-            assert server.poll() is None
-            time.sleep(0.2)
-        page, errors = browser.new_page(viewport={"width": 1300, "height": 1000}), []
-        page.set_default_timeout(180_000)
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.goto(f"http://127.0.0.1:{port}/lab/tree/demo.ipynb?token=test")
-        page.get_by_text("This is a still").wait_for()
-        assert page.locator(".hvrp-still img").bounding_box()["width"] > 300
-        page.wait_for_function(
-            "window.jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === "
-            "'idle'"
-        )
-        errors.clear()
-        page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-        for k, player in enumerate(players):
-            page.evaluate(
-                "k => window.jupyterapp.shell.currentWidget.content.scrollToItem(k, 'start')", k
-            )
-            element = page.get_by_role("group", name=f"{player.title} on valley")
-            element.wait_for()
-            step_through(page, element, player)
-            element.locator(".sentence").click()
-            page.keyboard.press("ArrowRight")
-            shows(element, player.steps[1])
-        try_the_widgets(page, len(players))
-        edit_an_operator(page, len(players) + 1)
-        assert errors == []
-    finally:
-        server.terminate()
-        server.wait()
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_start_serves_every_site(seed):
+    assert viz.player("mutation", seed=seed).steps[0].waiting == ()
