@@ -35,7 +35,6 @@ class Profile:
     budgets: tuple[float, ...]  # of the race against PyVRP; under `long`, of the paper's algorithms
     sample: tuple[str, ...] = _DOZEN  # for experiments that are not the paper's
     patience_levels: tuple[int, ...] = (10, 50, 200)  # Lm, for the readings of global search
-    notebooks: tuple[str, ...] = ()  # that the suite runs; by default all
 
     @property
     def helicopter(self) -> tuple[str, ...]:
@@ -49,7 +48,7 @@ class Profile:
     def cpu_seconds(self) -> float:
         """The cost of the whole study, if the exact methods never finish early."""
         seeds, sample = len(self.seeds), len(self.sample)
-        if self.notebooks:
+        if self.name == "long":
             return 7 * sample * seeds * sum(self.budgets)
         runs = len(self.solomon) * seeds * (11 + 8)  # helicopter and Solomon tables
         runs += 16 * self.taguchi_runs + 2 * sample * seeds  # the array and its confirmation
@@ -81,7 +80,7 @@ PROFILES = {
             ("rs25", "rs30", "rs40", "rs50", "rs75", "rs100"),
             (0.25, 1, 4),
         ),
-        Profile("long", 100, (1,), _DOZEN, 3, 60, (), (0.5, 2, 10, 25, 100), notebooks=("11",)),
+        Profile("long", 100, (1,), _DOZEN, 3, 60, (), (0.5, 2, 10, 100)),
         Profile(
             "paper",
             100,

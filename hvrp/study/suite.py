@@ -27,6 +27,8 @@ from hvrp.solvers.ahead import compile_solvers
 from hvrp.study.gallery import write_gallery
 from hvrp.study.profiles import PROFILES, Profile
 from hvrp.study.published import project_root
+from hvrp.study.readings import budget_runs
+from hvrp.study.study import Study
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 SHORT_FOLDER = "/tmp"  # a socket's path has about 100 characters at most, whatever $TMPDIR is
@@ -178,9 +180,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     root, profile = project_root(), PROFILES[options.profile]
     notebooks = {path.name[:2]: path for path in sorted(root.glob("notebooks/[0-9][0-9]_*.ipynb"))}
     numbers = (
-        sorted(word[:2].zfill(2) for word in options.only)
-        if options.only
-        else list(profile.notebooks or notebooks)
+        sorted(word[:2].zfill(2) for word in options.only) if options.only else list(notebooks)
     )
     if unknown := [number for number in numbers if number not in notebooks]:
         parser.error(f"there is no notebook {unknown[0]}; there are {', '.join(notebooks)}")
@@ -198,6 +198,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if not options.only and (root / "hvrp").is_dir():
             compile_solvers()
+        if profile.name == "long" and not options.only:
+            budget_runs(Study("long", options.scheduler, options.keep_old_runs))
+            print("The runs are in data/runs/long/, and notebook 08 reads them under any profile.")
+            return 0
         for source in (notebooks[number] for number in numbers):
             started, copy = time.perf_counter(), folder / "notebooks" / source.name
             print(source.name, flush=True)
