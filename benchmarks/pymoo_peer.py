@@ -63,6 +63,8 @@ def nsga2(
         eliminate_duplicates=False,
     )
     problem = Routing(n_var=1, n_obj=2, n_ieq_constr=1)
-    result = minimize(problem, algorithm, TimeBasedTermination(seconds), seed, copy_algorithm=False)
+    result = minimize(
+        problem, algorithm, TimeBasedTermination(seconds), seed=seed, copy_algorithm=False
+    )
     assert not any(solution.faults for solution in result.X[:, 0])
     return pd.DataFrame(moocore.filter_dominated(result.F), columns=list(costs))
