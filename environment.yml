@@ -1,19 +1,21 @@
 # From the project's root: conda env create -f environment.yml
-# The versions are those of constraints.txt, which also pins all that pip adds.
+# Then `jupyter lab`, or `python -m hvrp.study.suite` in the place of ./run_all.sh.
+# Stored runs depend on the minor versions of numpy, numba, highspy and pyvrp, so those are pinned.
 name: hvrp
 channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - jupyterlab=4.7.0
-  - matplotlib=3.11.2
-  - numba=0.68.1
-  - numpy=2.4.6
-  - pandas=3.1.2
-  - papermill=2.7.0
-  - seaborn=0.13.2
-  - statsmodels=0.15.0
+  - numba=0.68
+  - numpy=2.4
+  - jupyterlab
+  - matplotlib
+  - pandas
+  - papermill
+  - seaborn
+  - statsmodels
   - pip
   - pip:
-      - --constraint constraints.txt
+      - highspy==1.16.1
+      - pyvrp==0.14.1
       - --editable .[notebooks,pyvrp,cluster]

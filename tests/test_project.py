@@ -25,11 +25,13 @@ def test_every_dependency_is_pinned_within_its_range():
 
 
 def test_the_conda_file_installs_from_pyproject():
-    python, *pins, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    python, *stack, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *pins, project = pip["pip"]
     pinned = (ROOT / "constraints.txt").read_text().split()
-    assert pins and {pin.replace("=", "==") for pin in pins} <= set(pinned)
-    assert (python, pip["pip"][0]) == ("python=3.11", "--constraint constraints.txt")
-    extras = re.fullmatch(r"--editable \.\[(.*)\]", pip["pip"][1])[1].split(",")
+    assert python == "python=3.11" and set(pins) <= set(pinned)
+    for minor in (name.replace("=", "==") for name in stack if "=" in name):
+        assert any(pin.startswith(f"{minor}.") for pin in pinned)
+    extras = re.fullmatch(r"--editable \.\[(.*)\]", project)[1].split(",")
     assert set(extras) <= set(PROJECT["optional-dependencies"])
 
 
