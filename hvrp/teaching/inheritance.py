@@ -26,7 +26,7 @@ def _likeness(route: Route, site: int, parent: Sequence[Route]) -> float:
 
 def _guessed(step: Step, parents: Parents) -> dict[str, str]:
     """Routes that Python has put together leave no log, so their likeness must tell."""
-    origin = {}
+    origin: dict[str, str] = {}
     for route in set(step.routes) - set(step.base):
         for stop in route.stops:
             a, b = (_likeness(route, stop.site, parent) for parent in parents)
@@ -42,7 +42,7 @@ def with_origins(steps: Sequence[Step], parents: Parents) -> Iterator[Step]:
     """
     stops = [(route, stop) for parent in parents for route in parent for stop in route.stops]
     everything = [need for route, stop in stops for need in _needs(route, stop)]
-    origin, host, children = dict.fromkeys(everything, "A"), "A", {}
+    origin, host, children = dict.fromkeys(everything, "A"), "A", dict[str, dict[str, str]]()
     for step in steps:
         donor = ""
         if step.kind == "copy":

@@ -45,8 +45,8 @@ class Editor(anywidget.AnyWidget):
 
     _esm = script_of("editor") + _RENDER % _EDITOR
     _css = STYLE
-    world = traitlets.Dict().tag(sync=True)
-    rows = traitlets.List().tag(sync=True)
+    world: Any = traitlets.Dict().tag(sync=True)
+    rows: Any = traitlets.List().tag(sync=True)
 
     def __init__(self, instance: Instance) -> None:
         world = world_of(instance)
