@@ -226,7 +226,7 @@ class Scenario(Problem):
         return (
             f"<Scenario {self.name}: {len(self.places(SITE))} sites, "
             f"{number(self.supplies.sum())} kg, "
-            f"{self.casualties.sum()} casualties, {len(self.helicopters)} helicopters>"
+            f"{self.casualties.sum()} casualties, {counted(len(self.helicopters), 'helicopter')}>"
         )
 
 
