@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-import zlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -27,25 +26,6 @@ ROUTE_COLOURS = (
 )
 INK, GREY, PALE = "#222222", "#777777", "#DDDDDD"
 
-_ALGORITHM_COLOURS = {
-    "iga": "#0072B2",
-    "iga-nl": "#56B4E9",
-    "iga-ng": "#332288",
-    "iga-descent": "#0072B2",
-    "aco-plain": "#009E73",
-    "hga-plain": "#CC79A7",
-    "ts": "#E69F00",
-    "aco": "#009E73",
-    "hga": "#CC79A7",
-    "sa": "#D55E00",
-    "sisr": "#000000",
-    "milp": "#999933",
-    "bcp": "#661100",
-    "pyvrp": "#882255",
-}
-
-_SPARE = ("#117733", "#AA4499", "#44AA99", "#777777")
-
 STYLE: dict[Any, Any] = {
     "figure.figsize": (7, 4.2),
     "figure.dpi": 90,
@@ -68,34 +48,6 @@ STYLE: dict[Any, Any] = {
 def use_theme() -> None:
     """Give all later figures the project's look."""
     mpl.rcParams.update(STYLE)
-
-
-def colour_of(algorithm: str) -> str:
-    """An algorithm's colour; any other name gets one of a few that no built-in algorithm has."""
-    return _ALGORITHM_COLOURS.get(
-        algorithm.lower(), _SPARE[zlib.crc32(algorithm.encode()) % len(_SPARE)]
-    )
-
-
-def colours_of(algorithms: Iterable[Any]) -> dict[Any, str]:
-    """For one figure: any ten get ten colours. A built-in algorithm keeps its own if it can."""
-    names, colours = list(dict.fromkeys(algorithms)), dict[Any, str]()
-    for name in sorted(names, key=lambda name: str(name).lower() not in _ALGORITHM_COLOURS):
-        choices = [colour_of(str(name)), *_SPARE, *_ALGORITHM_COLOURS.values()]
-        colours[name] = next((c for c in choices if c not in colours.values()), choices[0])
-    return {name: colours[name] for name in names}
-
-
-def label_of(algorithm: str) -> str:
-    """An algorithm's name as the paper would print it."""
-    if algorithm == "pyvrp":
-        return "PyVRP"
-    if algorithm not in _ALGORITHM_COLOURS:
-        return str(algorithm)
-    method, _, reading = algorithm.partition("-")
-    if reading in ("plain", "descent"):
-        return f"{method.upper()} ({reading})"
-    return algorithm.upper().replace("-", "_")
 
 
 def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:

@@ -6,7 +6,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from hvrp.drawing.routes import plot_chromosome, plot_routes
-from hvrp.drawing.theme import colour_of, colours_of, label_of, use_theme
+from hvrp.viz.theme import colour_of, colours_of, label_of, use_theme
 from hvrp.viz.timing import plot_convergence, plot_load, plot_timeline
 
 if TYPE_CHECKING:

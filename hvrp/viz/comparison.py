@@ -12,8 +12,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hvrp.drawing.theme import GREY, INK, PALE, axes, colours_of, label_of
 from hvrp.study import stats
+from hvrp.viz.theme import GREY, INK, PALE, axes, colours_of, label_of
 
 
 def _name_columns(ax: Axes, algorithms: pd.Index) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from hvrp.drawing.theme import INK, axes, colours_of, label_of
 from hvrp.errors import InputError
 from hvrp.study import stats
 from hvrp.study.table import costs, require_runs, trace_of
+from hvrp.viz.theme import INK, axes, colours_of, label_of
 
 MOMENTS = 200  # at which a convergence curve is read
 _DASHES = "-", "--", "-.", ":"  # so that curves that coincide can both be seen

@@ -10,7 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from hvrp.drawing.theme import (
+from hvrp.model.plan import Plan, Route
+from hvrp.model.problem import Problem, number
+from hvrp.model.rules import exceeds
+from hvrp.search.result import Result
+from hvrp.viz.theme import (
     GREY,
     INK,
     KIND_COLOURS,
@@ -21,10 +25,6 @@ from hvrp.drawing.theme import (
     label_of,
     legend_below,
 )
-from hvrp.model.plan import Plan, Route
-from hvrp.model.problem import Problem, number
-from hvrp.model.rules import exceeds
-from hvrp.search.result import Result
 
 
 def _name(route: Route, position: int) -> str:
