@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from hvrp.errors import InputError
 from hvrp.study import stats
@@ -126,7 +127,11 @@ def plot_bands(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.fill_between(
             moments, low, high, step="post", color=style["color"], alpha=0.2, linewidth=0
         )
-    return _finished(ax, xscale="log", xlabel="CPU time (s)", ylabel="mean gap to the best run (%)")
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    ax.xaxis.set_major_formatter("{x:g}")  # the usual labels are maths, which the theme has off
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    return _finished(ax, xlabel="CPU time (s)", ylabel="mean gap to the best run (%)")
 
 
 def plot_pareto(front: pd.DataFrame, ax: Axes | None = None) -> Axes:
