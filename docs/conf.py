@@ -12,6 +12,7 @@ extensions = ["myst_nb", "sphinx.ext.autodoc"]
 root_doc = "README"
 include_patterns = [
     "README.md",
+    "CHANGELOG.md",
     "docs/*.md",
     "docs/*.rst",
     "notebooks/[0-9][0-9]_*.ipynb",
@@ -29,11 +30,12 @@ html_show_copyright = html_copy_source = False
 
 CONTENTS = {
     "Notebooks": "notebooks/*",
-    "The study": "docs/replication docs/model docs/algorithms docs/exact-model docs/bounds "
-    "docs/operators docs/study",
+    "The study": "docs/replication docs/model docs/algorithms docs/sisr docs/exact-model "
+    "docs/bounds",
+    "Your own research": "docs/operators docs/own-model docs/study",
     "Planning a day": "docs/planning docs/tables docs/day",
     "Results": "figures/standard/README docs/benchmarks data/best_known/README data/README",
-    "Reference": "docs/reference docs/python docs/development",
+    "Reference": "docs/reference docs/python docs/glossary docs/development CHANGELOG",
 }
 
 
