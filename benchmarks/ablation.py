@@ -47,7 +47,7 @@ def cases(work: str, folder: Path) -> Iterator[tuple[hvrp.Instance, float]]:
     if work == "helicopter":
         yield from ((hvrp.load(n), best_known.certified().distance[n]) for n in HELICOPTER[1::4])
     elif work == "solomon":
-        yield from ((hvrp.load(n, "dimacs"), optima("solomon")[n]) for n in SOLOMON[17::2])
+        yield from ((hvrp.load(n, "dimacs"), optima("solomon")[n]) for n in SOLOMON[17:])
     else:
         for name in LARGE:
             yield hvrp.load(folder / f"{name}.vrp", "dimacs"), optima("gh1000")[name.lower()]
@@ -67,9 +67,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="with C1_10_2.vrp and its like")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--works", nargs="+", choices=SECONDS, default=list(SECONDS))
     options = parser.parse_args()
     with loky.ProcessPoolExecutor() as pool:
-        for work, seconds in SECONDS.items():
+        for work in options.works:
             parts = ["", *(part for part, (its, _) in PARTS.items() if its == work)]
             jobs = {
                 instance.name: [
@@ -80,7 +81,7 @@ def main() -> None:
             rows = {name: [job.result() for job in row] for name, row in jobs.items()}
             gaps = pd.DataFrame(rows, [f"without {part or 'nothing'}" for part in parts]).T
             gaps.loc["mean"] = gaps.mean(skipna=False)
-            print(f"\n{work}, {seconds} s, gap in %\n{gaps.round(3).to_string()}", flush=True)
+            print(f"\n{work}, {SECONDS[work]} s, gap in %\n{gaps.round(3).to_string()}", flush=True)
 
 
 if __name__ == "__main__":
