@@ -77,7 +77,7 @@ function targetOnMap(world, map, plan, need, event) {
 }
 
 function standing(world, { faults, distance }) {
-  if (faults.length) return `${faults.length} broken rule${faults.length > 1 ? "s" : ""}.`;
+  if (faults.length) return `Broken: ${[...new Set(faults.map((fault) => fault.rule))].join(", ")}.`;
   if (distance < world.best_distance + 1e-6) return world.is_proven ? "This is the proven optimum." : "No shorter plan is known.";
   const gain = world.greedy_distance - distance;
   return gain > 1e-6 ? `You beat the greedy plan by ${gain.toFixed(1)}. A shorter one exists.` : `Can you beat the greedy ${world.greedy_distance.toFixed(1)}?`;
