@@ -15,9 +15,8 @@ from hvrp.model.problem import Array
 
 # Four arrays, and then their length, the landing, the distance and the kind.
 _WHOLE, _REAL = ctypes.c_int64, ctypes.c_double
-CALLBACK = ctypes.CFUNCTYPE(
-    _REAL, *map(ctypes.POINTER, (_WHOLE, _REAL) * 2), _WHOLE, _REAL, _REAL, _WHOLE
-)
+_ARRAYS = (ctypes.POINTER(_WHOLE), ctypes.POINTER(_REAL)) * 2
+CALLBACK = ctypes.CFUNCTYPE(_REAL, *_ARRAYS, _WHOLE, _REAL, _REAL, _WHOLE)
 _NUMBERS = types.int64, types.float64, types.float64, types.int64
 SIGNATURE = types.float64(*map(types.CPointer, (types.int64, types.float64) * 2), *_NUMBERS)
 
