@@ -60,10 +60,15 @@ def colour_of(algorithm: str) -> str:
     )
 
 
+def _precedence(name: Any) -> tuple[bool, bool]:
+    """Built-in algorithms choose first, and a method before its variants."""
+    return str(name).lower() not in _ALGORITHM_COLOURS, "-" in str(name)
+
+
 def colours_of(algorithms: Iterable[Any]) -> dict[Any, str]:
     """For one figure: any ten get ten colours. A built-in algorithm keeps its own if it can."""
     names, colours = list(dict.fromkeys(algorithms)), dict[Any, str]()
-    for name in sorted(names, key=lambda name: str(name).lower() not in _ALGORITHM_COLOURS):
+    for name in sorted(names, key=_precedence):
         choices = [colour_of(str(name)), *_SPARE, *_ALGORITHM_COLOURS.values()]
         colours[name] = next((c for c in choices if c not in colours.values()), choices[0])
     return {name: colours[name] for name in names}

@@ -169,6 +169,10 @@ def test_a_logarithmic_axis_has_plain_labels_under_the_theme(runs):
     assert "0.1" in labels and not any("$" in label for label in labels)
 
 
+def test_a_method_keeps_its_colour_beside_its_variant():
+    assert viz.colours_of(["iga-descent", "iga"])["iga"] == viz.colour_of("iga")
+
+
 def test_the_primal_integral_by_hand():
     plan = hvrp.Plan("i", (), 100.0)
     result = hvrp.Result(
