@@ -56,10 +56,10 @@ def latex_of(table: pd.DataFrame, caption: str, label: str, best: bool | list[st
         rivals = [k for k in numbers if k not in tests and (best is True or titles[k] in best)]
         styler.highlight_min(rivals, axis=1, props="textbf:--rwrap;")
     sizes = [max(map(len, [*re.split("[_ ]", str(titles[k])), *map(_cell, flat[k])])) for k in flat]
-    formats = [
-        "r" if k in numbers else "l" if size <= PROSE else rf"p{{{PROSE // 2}em}}"
-        for k, size in enumerate(sizes)
-    ]
+    prose = [k for k, size in enumerate(sizes) if size > PROSE and k not in numbers]
+    left = WIDE - sum(2.5 + (0 if k in prose else size) for k, size in enumerate(sizes))
+    room = max(PROSE, int(left / max(len(prose), 1)))  # for each column of prose
+    formats = ["r" if k in numbers else rf"p{{{room // 2}em}}" if k in prose else "l" for k in flat]
     parts = _MATHS.split(caption)
     options: dict[str, Any] = {
         "hrules": True,
@@ -71,7 +71,7 @@ def latex_of(table: pd.DataFrame, caption: str, label: str, best: bool | list[st
         body = styler.to_latex(environment="longtable", **options)
         return f"% Needs the packages booktabs and longtable.\n{{\\scriptsize\n{body}}}\n"
     text, is_tall = styler.to_latex(position_float="centering", **options), len(flat) > TALL
-    is_wide = sum(min(size, PROSE) + 2.5 for size in sizes) > WIDE * (1.3 if is_tall else 1)
+    is_wide = sum(min(size, room) + 2.5 for size in sizes) > WIDE * (1.3 if is_tall else 1)
     opening = (r"\scriptsize" if is_tall else "") + (
         r"\resizebox{\linewidth}{!}" if is_wide else ""
     )
