@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
-from statsmodels.stats.multitest import multipletests
 
 from hvrp.errors import InputError
 from hvrp.model.problem import Array, counted
@@ -111,7 +110,10 @@ def friedman(table: pd.DataFrame) -> pd.Series:
 
 
 def holm(p: ArrayLike) -> list[float]:
-    return list(multipletests(p, method="holm")[1].tolist())
+    # statsmodels' version collects garbage on every call, which takes minutes over all claims.
+    order = np.argsort(p, kind="stable")
+    raised = np.maximum.accumulate(np.asarray(p, float)[order] * np.arange(len(order), 0, -1))
+    return list(np.minimum(raised, 1)[np.argsort(order)].tolist())
 
 
 def _wilcoxon(gaps: Array) -> tuple[float, float]:

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.stats
+from statsmodels.stats.multitest import multipletests
 
 from hvrp import InputError, viz
 from hvrp.study import beside_paper, misprints, paper_rpi, paper_table, stats, taguchi
@@ -135,6 +136,11 @@ def test_the_shifts_interval_ends_where_the_exact_test_begins_to_reject(size):
     ]
     assert rejects == [True, False, False, False, True]
     assert stats.shift_interval([1, 2, 9]) == (3.5, -np.inf, np.inf)
+
+
+def test_holm_is_that_of_statsmodels():
+    p = [0.04, 0.001, 0.5, 0.04, 0.012, 0.7]
+    assert stats.holm(p) == pytest.approx(multipletests(p, method="holm")[1])
 
 
 def test_no_interval_of_a_gap_reaches_below_zero():
