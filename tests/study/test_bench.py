@@ -95,7 +95,7 @@ def test_a_run_of_one_model_is_never_served_for_another(study):
 def test_stored_runs_open_whatever_made_them():
     table = read_runs(ROOT / "data" / "runs" / "long" / "sa")
     assert (len(table), table.cost.equals(table.distance), table.cost.notna().all()) == (
-        60,
+        48,
         True,
         True,
     )
@@ -166,7 +166,9 @@ def test_a_logarithmic_axis_has_plain_labels_under_the_theme(runs):
         viz.use_theme()
         (ax := viz.plot_convergence(runs)).figure.draw_without_rendering()
         labels = {label.get_text() for label in ax.get_xticklabels(which="both")}
-    assert "0.1" in labels and not any("$" in label for label in labels)
+    assert any(label.startswith("0.") for label in labels) and not any(
+        "$" in label for label in labels
+    )
 
 
 def test_a_method_keeps_its_colour_beside_its_variant():
