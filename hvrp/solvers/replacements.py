@@ -105,13 +105,15 @@ def guarded(step: str, function: Operator, instance: Instance, may_break: bool =
             raise InputError(
                 f"{who} returned routes that break a rule ({fault}); end it with repair"
             )
-        if benefit_of_doubt == 1 and _forgets(arguments[0], solution):
-            raise InputError(
-                f"{who} removes sites and leaves them waiting, so its result would always lose; "
-                "end it with op.insert(solution, rng)"
-            )
-        if benefit_of_doubt:
-            benefit_of_doubt = benefit_of_doubt - 1 if _forgets(arguments[0], solution) else 0
+        if benefit_of_doubt and _forgets(arguments[0], solution):
+            if benefit_of_doubt == 1:
+                raise InputError(
+                    f"{who} removes sites and leaves them waiting, so its result would always "
+                    "lose; end it with op.insert(solution, rng)"
+                )
+            benefit_of_doubt -= 1
+        else:
+            benefit_of_doubt = 0
         return solution
 
     return call
