@@ -18,6 +18,8 @@ from hvrp.teaching.players import KEYWORDS, Choice, Player, player, write_page
 from hvrp.teaching.predictions import options_for
 from hvrp.teaching.words import LESSONS, chosen
 
+MOST_PICKED = 2  # sites or routes, on a page that holds the steps of every choice
+
 
 def explain(operator: str) -> Any:
     """An operator's idea, as a paragraph for a notebook to show."""
@@ -38,24 +40,24 @@ def _played(name: str, setting: dict[str, Any]) -> Player:
     )
 
 
-def _every_choice(played: Player, what: str, most: int) -> Iterator[tuple[int, ...]]:
+def _every_choice(played: Player, what: str) -> Iterator[tuple[int, ...]]:
     if what == "pair":
         a, b = played.parents
         yield from ((i, j) for i, j in np.ndindex(len(a), len(b)) if a[i].kind == b[j].kind)
         return
     sites, routes = range(1, played.instance.sites + 1), range(len(played.steps[0].routes))
-    for size in range(1, most + 1):
+    for size in range(1, MOST_PICKED + 1):
         yield from itertools.combinations(sites if what == "sites" else routes, size)
 
 
 def _offering(name: str, setting: dict[str, Any]) -> Player:
     """Every choice is played in advance, as the page has no kernel to ask."""
-    played, what, most = _played(name, setting), setting["pick"], setting.get("most", 2)
+    played, what = _played(name, setting), setting["pick"]
     others = {}
-    for picked in _every_choice(played, what, most):
+    for picked in _every_choice(played, what):
         choices = setting.get("choices", {}) | {KEYWORDS[what]: picked}
         others[",".join(map(str, picked))] = _played(name, setting | {"choices": choices}).steps
-    return dataclasses.replace(played, choice=Choice(what, most, (), others))
+    return dataclasses.replace(played, choice=Choice(what, MOST_PICKED, (), others))
 
 
 def _asking(name: str, setting: dict[str, Any]) -> Player:

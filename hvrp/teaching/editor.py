@@ -58,6 +58,7 @@ def world_of(instance: Instance) -> dict[str, Any]:
         )
         for one in instance.fleet
     }
+    start = rows_of(greedy, counts)
     tables = "windows", "service", "supplies", "casualties"
     return {name: getattr(instance, name).tolist() for name in tables} | {
         "title": f"Route it yourself on {instance.name}",
@@ -68,8 +69,8 @@ def world_of(instance: Instance) -> dict[str, Any]:
         },
         "pickup_below": instance.pickup_below,
         "tolerance": TOLERANCE,
-        "plan": rows_of(greedy, counts),
-        "greedy": rows_of(greedy, counts),
+        "plan": start,
+        "greedy": start,
         "greedy_distance": greedy.distance,
         "best": rows_of(best.plan, counts),
         "best_distance": best.plan.distance,

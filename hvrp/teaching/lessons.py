@@ -48,8 +48,8 @@ def _amount(solution: op.Solution, cost: float | None = None) -> str:
 
 
 def _measure(solution: op.Solution) -> str:
-    """Such as "is 191.9 long"."""
-    if solution.instance.has_own_model and solution.sound:
+    """Of a solution that breaks no rule, such as "is 191.9 long"."""
+    if solution.instance.has_own_model:
         return words("costs", amount=_amount(solution))
     return words("is long", distance=solution.distance)
 
