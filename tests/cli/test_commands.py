@@ -146,4 +146,5 @@ def test_cvrplibs_rounding(cli):
         "t: distance 20.00"
     )
     assert Path("i.vrp").read_text() == (SAMPLES / "instance-2.vrp").read_text()
+    assert '"hvrp-plan/3"' in Path("p.json").read_text()
     assert '"rounding": "nearest"' in Path("p.json").read_text()
