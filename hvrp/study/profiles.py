@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from hvrp.io.benchmarks import SMALL, SOLOMON
 
+LONG = "long"  # runs no notebook: it is a recording, which the other profiles read
+
 # Two of each family, among them all that the paper's Figs. 12 and 13 show.
 _DOZEN = (
     "c102",
@@ -32,7 +34,7 @@ class Profile:
     taguchi_runs: int
     exact_seconds: float
     exact_sizes: tuple[str, ...]  # beyond the paper's, to find where the exact methods give out
-    budgets: tuple[float, ...]  # of the race against PyVRP; under `long`, of the paper's algorithms
+    budgets: tuple[float, ...]  # of the race against PyVRP; under `long`, the shorter ones
     sample: tuple[str, ...] = _DOZEN  # for experiments that are not the paper's
     patience_levels: tuple[int, ...] = (10, 50, 200)  # Lm, for the readings of global search
 
@@ -48,8 +50,9 @@ class Profile:
     def cpu_seconds(self) -> float:
         """The cost of the whole study, if the exact methods never finish early."""
         seeds, sample = len(self.seeds), len(self.sample)
-        if self.name == "long":
-            return 7 * sample * seeds * sum(self.budgets)
+        if self.name == LONG:
+            tables = (7 + 5) * len(self.solomon) * seeds + 16 * self.taguchi_runs
+            return tables * self.seconds + 7 * sample * seeds * sum(self.budgets)
         runs = len(self.solomon) * seeds * (11 + 8)  # helicopter and Solomon tables
         runs += 16 * self.taguchi_runs + 2 * sample * seeds  # the array and its confirmation
         runs += sample * (2 * seeds + 4 * len(self.patience_levels))  # more ablations
@@ -80,7 +83,7 @@ PROFILES = {
             ("rs25", "rs30", "rs40", "rs50", "rs75", "rs100"),
             (0.25, 1, 4),
         ),
-        Profile("long", 100, (1,), _DOZEN, 3, 60, (), (0.5, 2, 10, 100)),
+        Profile(LONG, 100, (1,), SOLOMON, 5, 60, (), (0.5, 2, 10)),
         Profile(
             "paper",
             100,

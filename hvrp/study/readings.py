@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from hvrp.study.profiles import LONG
 from hvrp.study.study import Study
 
 #: Which algorithm stands for each of the paper's five, under each reading.
@@ -12,6 +13,7 @@ READINGS = {
     "strengthened": {"iga": "iga-descent", "ts": "ts", "aco": "aco", "hga": "hga", "sa": "sa"},
 }
 WITHOUT = "iga-ng"
+ALL_SEVEN = READINGS["as described"] | {"iga-nl": "iga-nl", WITHOUT: WITHOUT}
 
 
 def ablation_runs(study: Study, reading: str) -> pd.DataFrame:
@@ -44,18 +46,16 @@ def global_search_runs(study: Study) -> pd.DataFrame:
     return study.run(sample, {WITHOUT: (WITHOUT, {}), **solvers}, seeds=first_seed)
 
 
-def budget_runs(study: Study) -> pd.DataFrame:
-    """The profile `long`: the paper's algorithms as described, in separate runs at each budget.
+def _long_study(study: Study) -> Study:
+    """Under any other profile its stored runs are used, even if the code has moved on since."""
+    if study.profile.name == LONG:
+        return study
+    return Study(LONG, study.scheduler, True, workers=study.workers, root=study.root)
 
-    Under any other profile the stored runs are used, even if libraries have moved on since.
-    """
-    long = (
-        study
-        if study.profile.name == "long"
-        else Study("long", study.scheduler, True, workers=study.workers, root=study.root)
-    )
-    solvers = READINGS["as described"] | {"iga-nl": "iga-nl", WITHOUT: WITHOUT}
-    runs = [
-        long.run(long.profile.helicopter_sample, solvers, seconds=s) for s in long.profile.budgets
-    ]
+
+def budget_runs(study: Study) -> pd.DataFrame:
+    """The paper's algorithms on the sample of the profile `long`, in a run for each budget."""
+    long = _long_study(study)
+    budgets = *long.profile.budgets, long.profile.seconds
+    runs = [long.run(long.profile.helicopter_sample, ALL_SEVEN, seconds=s) for s in budgets]
     return pd.concat(runs, ignore_index=True)

@@ -140,6 +140,26 @@ class Study:
         runs.attrs["profile"] = self.profile.name
         return runs
 
+    def recorded(self, names: Iterable[str], solvers: Iterable[SolverSpec]) -> list[str]:
+        """Those of the instances for which `run` would find all of the profile's runs stored."""
+        methods, seconds = list(map(Solver.of, solvers)), self.profile.seconds
+
+        def is_stored(run: Run) -> bool:
+            if self.keep_old_runs:
+                return self._store.newest(run) is not None
+            return self._store.path(run).exists()
+
+        instances = {name: load(name) for name in names}
+        return [
+            name
+            for name, instance in instances.items()
+            if all(
+                is_stored(Run(instance, solver, seconds, seed))
+                for solver in methods
+                for seed in self.profile.seeds
+            )
+        ]
+
     def _results(self, runs: dict[Path, Run]) -> dict[Path, Stored]:
         self._flush()
         found = {path: result for path, run in runs.items() if (result := self._store.load(run))}

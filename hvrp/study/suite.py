@@ -25,9 +25,9 @@ from hvrp.errors import InputError
 from hvrp.io.text import prepared, write_text
 from hvrp.solvers.ahead import compile_solvers
 from hvrp.study.gallery import write_gallery
-from hvrp.study.profiles import PROFILES, Profile
+from hvrp.study.profiles import LONG, PROFILES, Profile
 from hvrp.study.published import project_root
-from hvrp.study.readings import budget_runs
+from hvrp.study.recording import record
 from hvrp.study.study import Study
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -198,9 +198,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if not options.only and (root / "hvrp").is_dir():
             compile_solvers()
-        if profile.name == "long" and not options.only:
-            budget_runs(Study("long", options.scheduler, options.keep_old_runs))
-            print("The runs are in data/runs/long/, and notebook 08 reads them under any profile.")
+        if profile.name == LONG and not options.only:
+            record(Study(LONG, options.scheduler, options.keep_old_runs))
+            print("The runs are in data/runs/long/. `./run_all.sh standard` draws on them.")
             return 0
         for source in (notebooks[number] for number in numbers):
             started, copy = time.perf_counter(), folder / "notebooks" / source.name
