@@ -66,7 +66,8 @@ class Finding:
 
     `among` and `beside` are as for `outcome`. `variations` are the margins under other conditions,
     by what was varied. For a claim that a figure is at most `limit`, the margins are the limit
-    minus it.
+    minus it. `short` is the same finding at the budget of the other readings, if this one has more
+    time. They are held against that, so that an effect of time does not pass for theirs.
     """
 
     margins: pd.Series
@@ -75,6 +76,7 @@ class Finding:
     variations: Mapping[str, Mapping[str, pd.Series]] = field(default_factory=dict)
     limit: float | None = None
     beside: Sequence[pd.Series] = ()
+    short: Finding | None = None
 
     @cached_property
     def test(self) -> pd.Series:
@@ -112,10 +114,15 @@ class Finding:
                 for name, margins in cases.items()
                 if turns(self.margins, margins, self.among, len(cases), self.beside)
             }
-        return {
+        figures = {
             cause: "; ".join(f"{name}: {self.figure(part)}" for name, part in parts.items())
             for cause, parts in found.items()
             if parts
+        }
+        if self.short is None:
+            return figures
+        return figures | {
+            cause: why for cause, why in self.short.dependencies.items() if cause != "family"
         }
 
     @property
@@ -130,9 +137,10 @@ def verdicts(claims: Mapping[tuple[str, str], Mapping[str, Finding]]) -> pd.Data
     rows = []
     for (claim, printed), readings in claims.items():
         first, *others = readings.values()
+        peer = first.short or first
         by_reading = any(
-            first.outcome != other.outcome
-            and turns(first.margins, other.margins, first.among, beside=first.beside)
+            peer.outcome != other.outcome
+            and turns(peer.margins, other.margins, peer.among, beside=peer.beside)
             for other in others
         )
         causes = ["reading"] if by_reading else []

@@ -49,6 +49,23 @@ def test_what_a_verdict_depends_on():
     )
 
 
+def test_an_effect_of_time_does_not_pass_for_one_of_the_reading():
+    short, budget = Finding(NOISE - 1, RUNS), {"budget": {"2 s": NOISE - 1}}
+    assert judged(NOISE + 1, NOISE - 1, short=short, variations=budget).overall == (
+        "depends on budget"
+    )
+    assert judged(NOISE + 1, NOISE + 1, short=short, variations=budget).overall == (
+        "depends on reading and budget"
+    )
+
+
+def test_short_runs_lend_their_open_choices_but_not_their_families():
+    choices = {"open choices": {"patient": NOISE + 5}}
+    short = Finding(NOISE + 4 * IS_LONG - 3.5, RUNS, variations=choices)
+    assert list(short.dependencies) == ["family", "open choices"]
+    assert judged(NOISE + 5, short=short).verdict == "depends on open choices"
+
+
 def test_too_few_instances_are_no_dependence():
     assert (
         judged(NOISE + 0.2, variations={"budget": {"100 s": NOISE[:4] + 0.2}}).verdict

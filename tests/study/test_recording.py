@@ -2,7 +2,7 @@ import dataclasses
 
 import pytest
 
-from hvrp.study import PROFILES, Study, read_runs, readings, recording
+from hvrp.study import PROFILES, Study, read_runs, recording
 
 NAMES = "c101", "c102", "r101"
 
