@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from hvrp.study.profiles import LONG
@@ -46,16 +48,50 @@ def global_search_runs(study: Study) -> pd.DataFrame:
     return study.run(sample, {WITHOUT: (WITHOUT, {}), **solvers}, seeds=first_seed)
 
 
-def _long_study(study: Study) -> Study:
-    """Under any other profile its stored runs are used, even if the code has moved on since."""
+def _long_study(study: Study, keep_old_runs: bool) -> Study:
     if study.profile.name == LONG:
         return study
-    return Study(LONG, study.scheduler, True, workers=study.workers, root=study.root)
+    return Study(LONG, study.scheduler, keep_old_runs, workers=study.workers, root=study.root)
+
+
+def headline_runs(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
+    """What stands for these short `runs` in the paper's tables. It never starts a long run.
+
+    Under `standard` that is the same algorithms at the paper's budget, on the instances where the
+    profile `long` has them all. If those lack some of its sample, as after a change to an
+    algorithm, it is the short runs themselves, as under any other profile.
+    """
+    if study.profile.name != "standard":
+        return runs
+    long, names = _long_study(study, study.keep_old_runs), runs["instance"].unique()
+    solvers = {
+        run.algorithm: (run.result.algorithm, run.result.parameters) for run in runs.itertuples()
+    }
+    recorded = long.recorded(names, solvers.values())
+    sample = {*long.profile.sample, *long.profile.helicopter_sample} & set(names)
+    return long.run(recorded, solvers) if recorded and sample <= set(recorded) else runs
+
+
+def field_runs(study: Study, names: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """The five algorithms, by reading and budget: the headline first, and the strengthened last.
+
+    If the headline has more time, the short runs as described lie between them.
+    """
+    described, strengthened = (study.run(names, field) for field in READINGS.values())
+    fields = [
+        ("as described", headline_runs(study, described)),
+        ("as described", described),
+        ("strengthened", strengthened),
+    ]
+    return {f"{reading} at {runs['budget'].max():g} s": runs for reading, runs in fields}
 
 
 def budget_runs(study: Study) -> pd.DataFrame:
-    """The paper's algorithms on the sample of the profile `long`, in a run for each budget."""
-    long = _long_study(study)
+    """The paper's algorithms on the sample of the profile `long`, in a run for each budget.
+
+    Under any other profile the stored runs are used, even if libraries have moved on since.
+    """
+    long = _long_study(study, keep_old_runs=True)
     budgets = *long.profile.budgets, long.profile.seconds
     runs = [long.run(long.profile.helicopter_sample, ALL_SEVEN, seconds=s) for s in budgets]
     return pd.concat(runs, ignore_index=True)

@@ -2,7 +2,7 @@ import dataclasses
 
 import pytest
 
-from hvrp.study import PROFILES, Study, read_runs, recording
+from hvrp.study import PROFILES, Study, read_runs, readings, recording
 
 NAMES = "c101", "c102", "r101"
 
@@ -35,3 +35,38 @@ def test_an_instance_counts_as_recorded_once_it_has_every_solver(root):
     study.run(NAMES[1:], ["sa"])
     study.run(NAMES[:1], ["sa"], seconds=0.01)
     assert study.recorded(NAMES, ["ts", "sa"]) == ["c102"]
+
+
+def headline(root, profile="standard", **options):
+    study = Study(profile, root=root, workers=1, **options)
+    runs = readings.headline_runs(study, study.run(NAMES, {"ts": "ts", "hga": "hga-plain"}))
+    assert runs.algorithm.unique().tolist() == ["ts", "hga"]
+    return runs.instance.unique().tolist(), runs.budget.unique().tolist()
+
+
+def test_the_headline_is_what_was_recorded_once_the_sample_is_there(root):
+    long, short = Study("long", root=root, workers=1), (list(NAMES), [0.01])
+    assert headline(root) == short
+    long.run(["r101"], ["ts", "hga-plain"])
+    assert headline(root) == short
+    long.run(["c102"], ["ts", "hga-plain"])
+    long.run(["c101"], ["ts"])
+    assert headline(root) == (["c102", "r101"], [0.02])
+    assert headline(root, "quick") == headline(root, seconds=0.01) == short
+    assert len(read_runs(root / "data/runs/long")) == 5
+
+
+def test_the_headline_takes_runs_of_older_code_only_if_asked(root):
+    Study("long", root=root, workers=1).run(NAMES, ["ts", "hga-plain"])
+    for path in root.glob("data/runs/long/ts/*"):
+        path.rename(path.with_name(f"{path.name.rpartition('-')[0]}-older.json.gz"))
+    assert headline(root) == (list(NAMES), [0.01])
+    assert headline(root, keep_old_runs=True) == (list(NAMES), [0.02])
+
+
+def test_the_readings_name_their_budgets(root):
+    study = Study("standard", root=root, workers=1)
+    short = ["as described at 0.01 s", "strengthened at 0.01 s"]
+    assert list(readings.field_runs(study, ["c102"])) == short
+    Study("long", root=root, workers=1).run(["c102"], readings.READINGS["as described"])
+    assert list(readings.field_runs(study, ["c102"])) == ["as described at 0.02 s", *short]
