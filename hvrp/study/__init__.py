@@ -3,7 +3,14 @@
 from hvrp.study import claims, readings, stats, taguchi
 from hvrp.study.outputs import say
 from hvrp.study.profiles import PROFILES, Profile
-from hvrp.study.published import beside_paper, misprints, optima, paper_rpi, paper_table
+from hvrp.study.published import (
+    beside_paper,
+    misprints,
+    optima,
+    paper_rpi,
+    paper_table,
+    with_printed,
+)
 from hvrp.study.study import Study
 from hvrp.study.table import costs, distances, read_runs
 
@@ -24,4 +31,5 @@ __all__ = [
     "say",
     "stats",
     "taguchi",
+    "with_printed",
 ]

@@ -74,3 +74,10 @@ def beside_paper(rpi: pd.DataFrame, number: int) -> pd.DataFrame:
         "ours": rpi.mean(),
     }
     return pd.DataFrame(means).round(2)
+
+
+def with_printed(table: pd.DataFrame, number: int) -> pd.DataFrame:
+    """A `stats.rpi_table`, and the paper's RPIs for its rows. Their means are of these rows."""
+    printed = paper_table(number).filter(like="rpi_").loc[table.index.drop("mean")]
+    printed.loc["mean"] = printed.mean()
+    return table.join(printed.add_prefix("paper_"))

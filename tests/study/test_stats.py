@@ -8,7 +8,7 @@ import scipy.stats
 from statsmodels.stats.multitest import multipletests
 
 from hvrp import InputError, viz
-from hvrp.study import beside_paper, misprints, paper_rpi, paper_table, stats, taguchi
+from hvrp.study import beside_paper, misprints, paper_rpi, paper_table, stats, taguchi, with_printed
 
 # Pulse rates of seven students: Sprent and Smeeton, as worked in SciPy's page on Friedman's test.
 PULSE = pd.DataFrame(
@@ -77,6 +77,13 @@ def test_the_papers_mean_rpis_follow_from_its_rows(number):
     assert means["mean of its RPIs"].tolist() == pytest.approx(
         means["printed mean"].tolist(), abs=0.011
     )
+
+
+def test_the_printed_rpis_stand_beside_ours_with_the_mean_of_those_rows():
+    ours = pd.DataFrame({"iga": [100.0, 200], "iga-nl": [110.0, 200]}, ["ac102", "ac101"])
+    table = with_printed(stats.rpi_table(ours), 3)
+    assert table.rpi_iga_nl.tolist() == pytest.approx([10, 0, 5])
+    assert table.paper_rpi_iga_nl.tolist() == pytest.approx([25.80, 9.75, 17.775])
 
 
 def test_the_papers_misprints():
