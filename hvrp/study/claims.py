@@ -152,6 +152,7 @@ def verdicts(claims: Mapping[tuple[str, str], Mapping[str, Finding]]) -> pd.Data
                     "reading": reading,
                     "paper": printed,
                     "ours": finding.figure(finding.margins),
+                    "seconds": finding.runs["budget"].max(),
                     "n": int(finding.test["n"]),
                     "wins": int(finding.test["worse"]),
                     "losses": int(finding.test["better"]),

@@ -33,7 +33,7 @@ def judged(described, strengthened=None, **options):
 def test_verdicts(margins, verdict):
     row = judged(margins)
     assert (row.verdict, row.overall, row.runs) == (verdict, verdict, "data/runs/standard/iga")
-    assert row.budget == "2 CPU s a run, 1 seed, 56 instances"
+    assert (row.seconds, row.budget) == (2, "2 CPU s a run, 1 seed, 56 instances")
 
 
 def test_what_a_verdict_depends_on():
