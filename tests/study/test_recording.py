@@ -3,6 +3,7 @@ import dataclasses
 import pytest
 
 from hvrp.study import PROFILES, Study, read_runs, readings, recording
+from tests.makers import ROOT
 
 NAMES = "c101", "c102", "r101"
 
@@ -70,3 +71,9 @@ def test_the_readings_name_their_budgets(root):
     assert list(readings.field_runs(study, ["c102"])) == short
     Study("long", root=root, workers=1).run(["c102"], readings.READINGS["as described"])
     assert list(readings.field_runs(study, ["c102"])) == ["as described at 0.02 s", *short]
+
+
+def test_the_stored_long_runs_are_on_equal_terms():
+    runs = read_runs(ROOT / "data/runs/long").query("budget == 100")
+    assert runs.seconds.between(99, 101).all() and runs.distance.notna().all()
+    assert runs.groupby("instance").processor.nunique().max() == 1
