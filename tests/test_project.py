@@ -70,12 +70,12 @@ def test_the_readme_repeats_the_recorded_verdicts():
         pd.read_csv(ROOT / "figures/standard/claims.csv"),
     )
     assert len(table) == 2 * table.claim.nunique() == 26
-    for claim, rows in table.groupby("claim"):
-        assert f"| {claim} | {' | '.join(rows.verdict)} |" in readme
-        assert (
-            f"| {claim} | {rows.paper.iloc[0]} | {' | '.join(rows.ours)} | {rows.overall.iloc[0]} |"
-            in report
-        )
+    for row in table.rename(columns={"at this budget": "outcome"}).itertuples():
+        counts = f"{row.seconds:g} | {row.n} | {row.ours} | {row.wins} | {row.losses}"
+        assert f"| {row.claim} | {counts} | {row.verdict} |" in report
+        if row.reading == "as described":
+            figures = f"{row.paper.partition(' (')[0]} | {row.ours} | {row.seconds:g} s on {row.n}"
+            assert f"| {row.claim} | {figures} | {row.outcome} | {row.overall} |" in readme
     assert all(
         any((ROOT / folder).glob("*.json.gz"))
         for folders in table.runs
