@@ -67,7 +67,7 @@ def headline_runs(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
     solvers = {
         run.algorithm: (run.result.algorithm, run.result.parameters) for run in runs.itertuples()
     }
-    recorded = long.recorded(names, solvers.values())
+    recorded = long.recorded(names, solvers)
     sample = {*long.profile.sample, *long.profile.helicopter_sample} & set(names)
     return long.run(recorded, solvers) if recorded and sample <= set(recorded) else runs
 

@@ -140,22 +140,24 @@ class Study:
         runs.attrs["profile"] = self.profile.name
         return runs
 
-    def recorded(self, names: Iterable[str], solvers: Iterable[SolverSpec]) -> list[str]:
+    def recorded(
+        self, names: Iterable[str], solvers: Iterable[SolverSpec] | Mapping[Any, SolverSpec]
+    ) -> list[str]:
         """Those of the instances for which `run` would find all of the profile's runs stored."""
-        methods, seconds = list(map(Solver.of, solvers)), self.profile.seconds
+        problems = _labelled(names, _instance, "instances")
+        methods = _labelled(solvers, Solver.of, "solvers")
 
         def is_stored(run: Run) -> bool:
             if self.keep_old_runs:
                 return self._store.newest(run) is not None
             return self._store.path(run).exists()
 
-        instances = {name: load(name) for name in names}
         return [
             name
-            for name, instance in instances.items()
+            for name, instance in problems.items()
             if all(
-                is_stored(Run(instance, solver, seconds, seed))
-                for solver in methods
+                is_stored(Run(instance, solver, self.profile.seconds, seed))
+                for solver in methods.values()
                 for seed in self.profile.seeds
             )
         ]

@@ -25,7 +25,7 @@ def test_the_families_grow_together():
 
 def test_the_recording_costs_what_it_says(root):
     recording.record(study := Study("long", root=root, workers=1))
-    runs = read_runs(root).sort_values("budget")
+    runs = read_runs(root)
     assert runs.budget.value_counts().to_dict() == {0.02: 3 * 7 + 3 * 5 + 16, 0.005: 7}
     assert runs.budget.sum() == pytest.approx(study.profile.cpu_seconds)
 
@@ -36,6 +36,7 @@ def test_an_instance_counts_as_recorded_once_it_has_every_solver(root):
     study.run(NAMES[1:], ["sa"])
     study.run(NAMES[:1], ["sa"], seconds=0.01)
     assert study.recorded(NAMES, ["ts", "sa"]) == ["c102"]
+    assert study.recorded(NAMES, {"one": "ts", "other": "sa"}) == ["c102"]
 
 
 def headline(root, profile="standard", **options):
