@@ -51,7 +51,7 @@ class Profile:
         """The cost of the whole study, if the exact methods never finish early."""
         seeds, sample = len(self.seeds), len(self.sample)
         if self.name == LONG:
-            tables = (7 + 5) * len(self.solomon) * seeds + 16 * self.taguchi_runs
+            tables = ((7 + 5) * len(self.solomon) + sample) * seeds + 16 * self.taguchi_runs
             return tables * self.seconds + 7 * sample * seeds * sum(self.budgets)
         runs = len(self.solomon) * seeds * (11 + 8)  # helicopter and Solomon tables
         runs += 16 * self.taguchi_runs + 2 * sample * seeds  # the array and its confirmation

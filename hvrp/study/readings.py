@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from hvrp.study import taguchi
 from hvrp.study.profiles import LONG
 from hvrp.study.study import Study
 
@@ -84,6 +85,16 @@ def field_runs(study: Study, names: Sequence[str]) -> dict[str, pd.DataFrame]:
         ("strengthened", strengthened),
     ]
     return {f"{reading} at {runs['budget'].max():g} s": runs for reading, runs in fields}
+
+
+def tuning_studies(study: Study) -> list[Study]:
+    """Those whose Taguchi array and confirmation count: the headline first, and `study` last.
+
+    Under `standard` the headline is the profile `long`, if it has all those runs.
+    """
+    long = _long_study(study, study.keep_old_runs)
+    is_headline = study.profile.name == "standard" and taguchi.is_recorded(long)
+    return [long, study] if is_headline else [study]
 
 
 def budget_runs(study: Study) -> pd.DataFrame:

@@ -18,5 +18,5 @@ def record(study: Study) -> None:
     profile = study.profile
     readings.budget_runs(study)
     study.run(in_turn(profile.helicopter, profile.helicopter_sample), readings.ALL_SEVEN)
+    taguchi.confirmation_runs(study, taguchi.best_levels(taguchi.responses(study)))
     study.run(in_turn(profile.solomon, profile.sample), readings.READINGS["as described"])
-    taguchi.responses(study)

@@ -103,9 +103,7 @@ class Study:
             _labelled(solvers, Solver.of, "solvers"),
         )
         seconds = self.profile.seconds if seconds is None and iterations is None else seconds
-        seeds = self.profile.seeds if seeds is None else seeds
-        if not isinstance(seeds, Iterable) or not (seeds := list(seeds)):
-            raise InputError(f"seeds must be a list such as [1, 2, 3], not {seeds!r:.40}")
+        seeds = self._seeds(seeds)
         for seed in seeds:
             checked_budget(seconds, iterations, seed, 1, "cpu")
         for solver in (each for each in methods.values() if each.function):
@@ -141,11 +139,15 @@ class Study:
         return runs
 
     def recorded(
-        self, names: Iterable[str], solvers: Iterable[SolverSpec] | Mapping[Any, SolverSpec]
+        self,
+        names: Iterable[str],
+        solvers: Iterable[SolverSpec] | Mapping[Any, SolverSpec],
+        *,
+        seeds: Iterable[int] | None = None,
     ) -> list[str]:
-        """Those of the instances for which `run` would find all of the profile's runs stored."""
+        """Those of the instances for which `run` would find all its runs stored."""
         problems = _labelled(names, _instance, "instances")
-        methods = _labelled(solvers, Solver.of, "solvers")
+        methods, seeds = _labelled(solvers, Solver.of, "solvers"), self._seeds(seeds)
 
         def is_stored(run: Run) -> bool:
             if self.keep_old_runs:
@@ -158,9 +160,15 @@ class Study:
             if all(
                 is_stored(Run(instance, solver, self.profile.seconds, seed))
                 for solver in methods.values()
-                for seed in self.profile.seeds
+                for seed in seeds
             )
         ]
+
+    def _seeds(self, seeds: Iterable[int] | None) -> list[int]:
+        seeds = self.profile.seeds if seeds is None else seeds
+        if not isinstance(seeds, Iterable) or not (seeds := list(seeds)):
+            raise InputError(f"seeds must be a list such as [1, 2, 3], not {seeds!r:.40}")
+        return seeds
 
     def _results(self, runs: dict[Path, Run]) -> dict[Path, Stored]:
         self._flush()

@@ -30,6 +30,7 @@ LEVELS = pd.DataFrame(
     index=pd.RangeIndex(1, 5, name="level"),
 )
 PAPERS_CHOICE = {"Ps": 100, "Pc": 0.3, "Pm": 0.3, "Lm": 10}
+INSTANCE = "ac101"  # the paper does not name its own
 _PARAMETERS = {"Ps": "population", "Pc": "crossover", "Pm": "mutation", "Lm": "patience"}
 
 
@@ -89,9 +90,13 @@ def solver(setting: dict[str, float], algorithm: str = "iga") -> tuple[str, dict
     return algorithm, {_PARAMETERS[factor]: value for factor, value in setting.items()}
 
 
+def _seeds(study: Study) -> range:
+    return range(1, study.profile.taguchi_runs + 1)
+
+
 def responses(
     study: Study,
-    instance: str | Instance | Sequence[str | Instance] = "ac101",
+    instance: str | Instance | Sequence[str | Instance] = INSTANCE,
     method: SolverSpec = "iga",
     factors: Factors | None = None,
     **budget: Any,
@@ -101,7 +106,7 @@ def responses(
     array = design(factors)
     name, fixed = method if isinstance(method, tuple) else (method, {})
     settings = array.rename(columns={} if factors else _PARAMETERS).to_dict("index")
-    budget.setdefault("seeds", range(1, study.profile.taguchi_runs + 1))
+    budget.setdefault("seeds", _seeds(study))
     instances: Any = instance
     runs = study.run(
         instances, {row: (name, fixed | each) for row, each in settings.items()}, **budget
@@ -171,6 +176,18 @@ def confirmation(study: Study, ours: dict[str, float]) -> pd.DataFrame:
     return distances(confirmation_runs(study, ours))
 
 
+def _contest(ours: dict[str, float], algorithm: str = "iga") -> dict[str, SolverSpec]:
+    return {"paper": solver(PAPERS_CHOICE, algorithm), "ours": solver(ours, algorithm)}
+
+
 def confirmation_runs(study: Study, ours: dict[str, float], algorithm: str = "iga") -> pd.DataFrame:
-    solvers = {"paper": solver(PAPERS_CHOICE, algorithm), "ours": solver(ours, algorithm)}
-    return study.run(study.profile.helicopter_sample, solvers)
+    return study.run(study.profile.helicopter_sample, _contest(ours, algorithm))
+
+
+def is_recorded(study: Study) -> bool:
+    """Whether the paper's array and its confirmation need no new run."""
+    rows = {row: solver(setting) for row, setting in design().to_dict("index").items()}
+    if not study.recorded([INSTANCE], rows, seeds=_seeds(study)):
+        return False
+    sample, ours = list(study.profile.helicopter_sample), best_levels(responses(study))
+    return study.recorded(sample, _contest(ours)) == sample

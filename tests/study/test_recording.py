@@ -2,7 +2,7 @@ import dataclasses
 
 import pytest
 
-from hvrp.study import PROFILES, Study, read_runs, readings, recording
+from hvrp.study import PROFILES, Study, read_runs, readings, recording, taguchi
 from tests.makers import ROOT
 
 NAMES = "c101", "c102", "r101"
@@ -18,15 +18,23 @@ def root(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.fixture
+def other_levels(monkeypatch):
+    """Runs of an instant could pick the paper's levels, which need no confirmation."""
+    levels = taguchi.PAPERS_CHOICE | {"Ps": 50}
+    monkeypatch.setattr(taguchi, "best_levels", lambda runs: levels)
+    return levels
+
+
 def test_the_families_grow_together():
     names = "c101", "c102", "c103", "r101", "r102", "r103"
     assert recording.in_turn(names, ["r103"]) == ["r103", "c101", "r101", "c102", "r102", "c103"]
 
 
-def test_the_recording_costs_what_it_says(root):
+def test_the_recording_costs_what_it_says(root, other_levels):
     recording.record(study := Study("long", root=root, workers=1))
     runs = read_runs(root)
-    assert runs.budget.value_counts().to_dict() == {0.02: 3 * 7 + 3 * 5 + 16, 0.005: 7}
+    assert runs.budget.value_counts().to_dict() == {0.02: 3 * 7 + 3 * 5 + 16 + 1, 0.005: 7}
     assert runs.budget.sum() == pytest.approx(study.profile.cpu_seconds)
 
 
@@ -37,6 +45,8 @@ def test_an_instance_counts_as_recorded_once_it_has_every_solver(root):
     study.run(NAMES[:1], ["sa"], seconds=0.01)
     assert study.recorded(NAMES, ["ts", "sa"]) == ["c102"]
     assert study.recorded(NAMES, {"one": "ts", "other": "sa"}) == ["c102"]
+    study.run(NAMES[:1], ["ts"], seeds=[2])
+    assert study.recorded(NAMES, ["ts"], seeds=iter([1, 2])) == ["c101"]
 
 
 def headline(root, profile="standard", **options):
@@ -72,6 +82,19 @@ def test_the_readings_name_their_budgets(root):
     assert list(readings.field_runs(study, ["c102"])) == short
     Study("long", root=root, workers=1).run(["c102"], readings.READINGS["as described"])
     assert list(readings.field_runs(study, ["c102"])) == ["as described at 0.02 s", *short]
+
+
+def test_the_long_array_is_the_headline_once_it_is_confirmed(root, other_levels):
+    def budgets(profile="standard"):
+        studies = readings.tuning_studies(Study(profile, root=root, workers=1))
+        return [each.profile.seconds for each in studies]
+
+    long = Study("long", root=root, workers=1)
+    assert budgets() == [0.01]
+    taguchi.responses(long)
+    assert budgets() == [0.01] and len(read_runs(root)) == 16
+    taguchi.confirmation_runs(long, other_levels)
+    assert budgets() == [0.02, 0.01] and budgets("quick") == [0.01]
 
 
 def test_the_stored_long_runs_are_on_equal_terms():
