@@ -28,5 +28,7 @@ def draw_solution(instance: Instance, plan: Plan, title: str, faults: list[Fault
             plot_chromosome(plan, left[0])
             right.axis("off")
         lines = [textwrap.shorten(str(fault), 110) for fault in faults[:MOST_FAULTS]]
-        figure.suptitle("\n".join([title, *lines]), x=0.01, ha="left", fontsize=10)
+        figure.suptitle(
+            "\n".join([title, *lines]), x=0.01, ha="left", fontsize=10, parse_math=False
+        )
     return figure

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.text import Text
 
 from hvrp.drawing.fonts import families_for
 
@@ -41,7 +42,6 @@ STYLE: dict[Any, Any] = {
     "grid.color": "#EEEEEE",
     "legend.frameon": False,
     "legend.fontsize": 9,
-    "text.parse_math": False,  # a name with dollar signs stays a name
 }
 
 
@@ -64,12 +64,19 @@ def font_families(texts: Iterable[str]) -> list[str]:
     return [*mpl.rcParams["font.family"], *families_for(texts)]
 
 
+def as_typed(*texts: Text) -> None:
+    """A name with dollar signs stays a name. The theme cannot see to that, since matplotlib writes
+    the labels of a logarithmic axis as maths."""
+    for text in texts:
+        text.set_parse_math(False)
+
+
 def legend_below(ax: Axes, handles: list[Any], columns: int = 4) -> None:
     """A fixed distance under the axis label, whatever the height of the axes."""
     from matplotlib.transforms import offset_copy
 
     anchor = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-32, units="points")
-    ax.legend(
+    legend = ax.legend(
         handles=handles,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
@@ -79,3 +86,4 @@ def legend_below(ax: Axes, handles: list[Any], columns: int = 4) -> None:
         columnspacing=1.2,
         fontsize=9,
     )
+    as_typed(*legend.get_texts())

@@ -19,7 +19,17 @@ if TYPE_CHECKING:
 def save_figure(figure: Figure, stem: Path, stamp: str) -> None:
     for old in [text for text in figure.texts if text.get_gid() == "profile"]:
         old.remove()
-    figure.text(1, 0, stamp, ha="right", va="top", fontsize=8, color="#666666", gid="profile")
+    figure.text(
+        1,
+        0,
+        stamp,
+        ha="right",
+        va="top",
+        fontsize=8,
+        color="#666666",
+        gid="profile",
+        parse_math=False,
+    )
     for suffix, metadata in (
         ("png", {"Description": stamp}),
         ("pdf", {"CreationDate": None, "Subject": stamp}),

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hvrp.study import stats
-from hvrp.viz.theme import GREY, INK, PALE, axes, colours_of, label_of
+from hvrp.viz.theme import GREY, INK, PALE, as_typed, axes, colours_of, label_of
 
 
 def _name_columns(ax: Axes, algorithms: pd.Index) -> None:
@@ -78,7 +78,7 @@ def plot_differences(rpi: pd.DataFrame, baseline: str, ax: Axes | None = None) -
     )
     ax.axhline(0, color=GREY, linewidth=1)
     _name_columns(ax, pairs.index)
-    ax.set_ylabel(f"RPI minus {label_of(baseline)}'s (points)")
+    ax.set_ylabel(f"RPI minus {label_of(baseline)}'s (points)", parse_math=False)
     return ax
 
 
@@ -92,7 +92,7 @@ def plot_comparison(
         plot_intervals(printed, panels[0]).set_title("The paper's numbers")
     plot_intervals(rpi, panels[-2]).set_title(f"Ours, on {len(rpi.dropna())} instances")
     plot_differences(rpi, baseline, panels[-1]).set_title(
-        f"Ours, paired (above 0: {label_of(baseline)} wins)"
+        f"Ours, paired (above 0: {label_of(baseline)} wins)", parse_math=False
     )
     return figure
 
@@ -127,10 +127,8 @@ def plot_families(
             color=PALE,
             linewidth=1,
         )
-        ax.set_yticks(range(len(rows)), [f"{name} ({n})" for name, n in rows["n"].items()])
-        ax.set(
-            ylim=(len(rows) - 0.5, -0.5),
-            xlabel=f"RPI minus {label_of(baseline)}'s",
-            title=label_of(other),
-        )
+        names = [f"{name} ({n})" for name, n in rows["n"].items()]
+        ax.set_yticks(range(len(rows)), names, parse_math=False)
+        ax.set_ylim(len(rows) - 0.5, -0.5)
+        as_typed(ax.set_xlabel(f"RPI minus {label_of(baseline)}'s"), ax.set_title(label_of(other)))
     return axs

@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from hvrp.errors import InputError
 from hvrp.study import stats
 from hvrp.study.table import costs, require_runs, trace_of
-from hvrp.viz.theme import INK, axes, colours_of, label_of
+from hvrp.viz.theme import INK, as_typed, axes, colours_of, label_of
 
 MOMENTS = 200  # at which a convergence curve is read
 _DASHES = "-", "--", "-.", ":"  # so that curves that coincide can both be seen
@@ -28,8 +28,7 @@ def _by_algorithm(runs: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, 
 def _finished(ax: Axes, **settings: Any) -> Axes:
     ax.set(**settings)
     ax.grid()
-    for text in ax.legend(ax.lines, [str(line.get_label()) for line in ax.lines]).get_texts():
-        text.set_parse_math(False)
+    as_typed(*ax.legend(ax.lines, [str(line.get_label()) for line in ax.lines]).get_texts())
     return ax
 
 
@@ -129,7 +128,7 @@ def plot_bands(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         )
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-    ax.xaxis.set_major_formatter("{x:g}")  # the usual labels are maths, which the theme has off
+    ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter(NullFormatter())
     return _finished(ax, xlabel="CPU time (s)", ylabel="mean gap to the best run (%)")
 
@@ -146,7 +145,7 @@ def plot_pareto(front: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.step(front[names[0]], front[names[1]], "o-", where="post", markersize=4, linewidth=0.8)
     else:
         dots = ax.scatter(front[names[0]], front[names[1]], c=front[names[2]], cmap="cividis")
-        ax.figure.colorbar(dots, ax=ax, label=names[2])
-    ax.set(xlabel=names[0], ylabel=names[1])
+        ax.figure.colorbar(dots, ax=ax).set_label(names[2], parse_math=False)
+    as_typed(ax.set_xlabel(names[0]), ax.set_ylabel(names[1]))
     ax.grid()
     return ax

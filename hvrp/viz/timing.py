@@ -19,6 +19,7 @@ from hvrp.viz.theme import (
     INK,
     KIND_COLOURS,
     PALE,
+    as_typed,
     axes,
     colours_of,
     font_families,
@@ -145,7 +146,7 @@ def plot_load(problem: Problem, route: Route, ax: Axes | None = None) -> Axes:
         ylabel="on board (% of the limit)",
         ylim=(0, max(105, ax.get_ylim()[1])),
     )
-    ax.xaxis.label.set_parse_math(False)
+    as_typed(ax.xaxis.label)
     legend_below(ax, handles, 2)
     return ax
 
@@ -177,5 +178,5 @@ def plot_convergence(results: Any, ax: Axes | None = None) -> Axes:
         )
     what = "distance" if all(result.plan.own_cost is None for result in results) else "cost"
     ax.set(xlabel="search time (s)", ylabel=f"best {what} so far")
-    ax.legend()
+    as_typed(*ax.legend().get_texts())
     return ax
