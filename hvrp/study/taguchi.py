@@ -115,7 +115,7 @@ def responses(
         ["row", "distance", "seed", "budget", "instance", "cost", "iterations"]
     ]
     rows = rows.join(array, on="row")
-    rows.attrs["factors"] = list(array)
+    rows.attrs = runs.attrs | {"factors": list(array)}
     return rows
 
 

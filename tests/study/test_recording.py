@@ -97,6 +97,12 @@ def test_the_long_array_is_the_headline_once_it_is_confirmed(root, other_levels)
     assert budgets() == [0.02, 0.01] and budgets("quick") == [0.01]
 
 
+def test_a_table_of_the_array_names_the_profile_of_its_runs(root):
+    runs, study = taguchi.responses(Study("long", root=root, workers=1)), Study(root=root)
+    study.save_table(taguchi.design(), "array", "The array", runs)
+    assert "(profile long: 0.02 CPU s a run" in (study.figures / "array.tex").read_text()
+
+
 def test_the_stored_long_runs_are_on_equal_terms():
     runs = read_runs(ROOT / "data/runs/long").query("budget == 100")
     assert runs.seconds.between(99, 101).all() and runs.distance.notna().all()
