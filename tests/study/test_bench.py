@@ -158,6 +158,16 @@ def test_each_figure_is_one_call(runs, name):
         getattr(viz, f"plot_{name}")(runs.drop(columns="instance"))
 
 
+def test_a_logarithmic_axis_has_plain_labels_under_the_theme(runs):
+    with plt.rc_context():
+        viz.use_theme()
+        (ax := viz.plot_convergence(runs)).figure.draw_without_rendering()
+        labels = {label.get_text() for label in ax.get_xticklabels(which="both")}
+    assert any(label.startswith("0.") for label in labels) and not any(
+        "$" in label for label in labels
+    )
+
+
 def test_a_method_keeps_its_colour_beside_its_variant():
     assert viz.colours_of(["iga-descent", "iga"])["iga"] == viz.colour_of("iga")
 
