@@ -94,6 +94,15 @@ def _seeds(study: Study) -> range:
     return range(1, study.profile.taguchi_runs + 1)
 
 
+def _solvers(
+    array: pd.DataFrame, method: SolverSpec, parameters: Mapping[str, str]
+) -> dict[int, SolverSpec]:
+    """One for each row. `parameters` are the method's names for factors that have others."""
+    name, fixed = method if isinstance(method, tuple) else (method, {})
+    settings = array.rename(columns=parameters).to_dict("index")
+    return {row: (name, fixed | each) for row, each in settings.items()}
+
+
 def responses(
     study: Study,
     instance: str | Instance | Sequence[str | Instance] = INSTANCE,
@@ -104,13 +113,9 @@ def responses(
     """One row per run: the array's row, the instance, seed and budget, the distance, the cost, and
     the factors' values. `factors` are parameters of `method`; `budget` is as for `Study.run`."""
     array = design(factors)
-    name, fixed = method if isinstance(method, tuple) else (method, {})
-    settings = array.rename(columns={} if factors else _PARAMETERS).to_dict("index")
     budget.setdefault("seeds", _seeds(study))
     instances: Any = instance
-    runs = study.run(
-        instances, {row: (name, fixed | each) for row, each in settings.items()}, **budget
-    )
+    runs = study.run(instances, _solvers(array, method, {} if factors else _PARAMETERS), **budget)
     rows = runs.rename(columns={"algorithm": "row"})[
         ["row", "distance", "seed", "budget", "instance", "cost", "iterations"]
     ]
@@ -186,8 +191,7 @@ def confirmation_runs(study: Study, ours: dict[str, float], algorithm: str = "ig
 
 def is_recorded(study: Study) -> bool:
     """Whether the paper's array and its confirmation need no new run."""
-    rows = {row: solver(setting) for row, setting in design().to_dict("index").items()}
-    if not study.recorded([INSTANCE], rows, seeds=_seeds(study)):
+    if not study.recorded([INSTANCE], _solvers(design(), "iga", _PARAMETERS), seeds=_seeds(study)):
         return False
     sample, ours = list(study.profile.helicopter_sample), best_levels(responses(study))
     return study.recorded(sample, _contest(ours)) == sample
