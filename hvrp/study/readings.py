@@ -55,16 +55,22 @@ def _long_study(study: Study, keep_old_runs: bool) -> Study:
     return Study(LONG, study.scheduler, keep_old_runs, workers=study.workers, root=study.root)
 
 
+def _headline_study(study: Study) -> Study | None:
+    """The tables of `standard` draw on the profile `long`. Other profiles show their own runs."""
+    return _long_study(study, study.keep_old_runs) if study.profile.name == "standard" else None
+
+
 def headline_runs(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
-    """What stands for these short `runs` in the paper's tables. It never starts a long run.
+    """What stands for these short `runs` in the paper's tables. It starts a long run only to
+    replace a damaged record.
 
     Under `standard` that is the same algorithms at the paper's budget, on the instances where the
     profile `long` has them all. If those lack some of its sample, as after a change to an
     algorithm, it is the short runs themselves, as under any other profile.
     """
-    if study.profile.name != "standard":
+    if not (long := _headline_study(study)):
         return runs
-    long, names = _long_study(study, study.keep_old_runs), runs["instance"].unique()
+    names = runs["instance"].unique()
     solvers = {
         run.algorithm: (run.result.algorithm, run.result.parameters) for run in runs.itertuples()
     }
@@ -92,9 +98,8 @@ def tuning_studies(study: Study) -> list[Study]:
 
     Under `standard` the headline is the profile `long`, if it has all those runs.
     """
-    long = _long_study(study, study.keep_old_runs)
-    is_headline = study.profile.name == "standard" and taguchi.is_recorded(long)
-    return [long, study] if is_headline else [study]
+    long = _headline_study(study)
+    return [long, study] if long and taguchi.is_recorded(long) else [study]
 
 
 def budget_runs(study: Study) -> pd.DataFrame:
