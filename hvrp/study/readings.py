@@ -111,3 +111,19 @@ def budget_runs(study: Study) -> pd.DataFrame:
     budgets = *long.profile.budgets, long.profile.seconds
     runs = [long.run(long.profile.helicopter_sample, ALL_SEVEN, seconds=s) for s in budgets]
     return pd.concat(runs, ignore_index=True)
+
+
+def other_budgets(
+    short: pd.DataFrame, headline: pd.DataFrame, sampled: pd.DataFrame
+) -> dict[float, pd.DataFrame]:
+    """The algorithms of the `short` runs at each budget but the headline's.
+
+    The `sampled` runs of `budget_runs` add theirs, if `short` has their instances.
+    """
+    parts = [short]
+    if sampled["instance"].isin(short["instance"]).all():
+        same = sampled[sampled["algorithm"].isin(short["algorithm"])]
+        parts = [*(part for _, part in same.groupby("budget")), short]
+    by_budget = {part["budget"].max(): part for part in parts}
+    by_budget.pop(headline["budget"].max(), None)
+    return by_budget

@@ -84,6 +84,26 @@ def test_the_readings_name_their_budgets(root):
     assert list(readings.field_runs(study, ["c102"])) == ["as described at 0.02 s", *short]
 
 
+@pytest.mark.parametrize(
+    ("name", "recorded", "others"),
+    [
+        ("c102", False, []),
+        ("c102", True, [0.01]),
+        ("ac102", False, [0.005, 0.02]),
+        ("ac102", True, [0.005, 0.01]),
+    ],
+)
+def test_a_claim_is_held_against_every_budget_but_its_own(root, name, recorded, others):
+    study = Study("standard", root=root, workers=1)
+    short = study.run([name], ["iga", "ts"])
+    headline = Study("long", root=root, workers=1).run([name], ["iga", "ts"]) if recorded else short
+    found = readings.other_budgets(short, headline, readings.budget_runs(study))
+    assert list(found) == others
+    for budget, runs in found.items():
+        rows = runs[["instance", "algorithm", "budget"]].to_numpy().tolist()
+        assert rows == [[name, "iga", budget], [name, "ts", budget]]
+
+
 def test_the_long_array_is_the_headline_once_it_is_confirmed(root, other_levels):
     def budgets(profile="standard"):
         studies = readings.tuning_studies(Study(profile, root=root, workers=1))
