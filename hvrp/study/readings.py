@@ -120,10 +120,10 @@ def other_budgets(
 
     The `sampled` runs of `budget_runs` add theirs, if `short` has their instances.
     """
-    parts = [short]
+    by_budget = {}
     if sampled["instance"].isin(short["instance"]).all():
         same = sampled[sampled["algorithm"].isin(short["algorithm"])]
-        parts = [*(part for _, part in same.groupby("budget")), short]
-    by_budget = {part["budget"].max(): part for part in parts}
+        by_budget = dict(list(same.groupby("budget")))
+    by_budget[short["budget"].max()] = short
     by_budget.pop(headline["budget"].max(), None)
     return by_budget
