@@ -127,3 +127,10 @@ def test_the_stored_long_runs_are_on_equal_terms():
     runs = read_runs(ROOT / "data/runs/long").query("budget == 100")
     assert runs.seconds.between(99, 101).all() and runs.distance.notna().all()
     assert runs.groupby("instance").processor.nunique().max() == 1
+
+
+def test_the_stored_long_recording_is_whole():
+    study = Study("long", keep_old_runs=True, root=ROOT)
+    assert len(study.recorded(study.profile.helicopter, readings.ALL_SEVEN)) == 56
+    assert len(study.recorded(study.profile.solomon, readings.READINGS["as described"])) == 56
+    assert taguchi.is_recorded(study)
