@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from hvrp.errors import InputError
-from hvrp.model.problem import Problem
 from hvrp.study.profiles import LONG, PROFILES
-from hvrp.study.study import Study, solvers_of
+from hvrp.study.study import Study, instances_of, solvers_of
 
 PAPERS_TIME = PROFILES[LONG].seconds
 EFFORT = "effort"  # the folder of the standard profile's shorter runs
@@ -22,8 +21,7 @@ class Recording(Study):
 
     def run(self, instances: Any, solvers: Any, **budget: Any) -> pd.DataFrame:
         """The solvers whose runs are all stored. The others are named, and nothing stands in."""
-        instances = [instances] if isinstance(instances, str | Problem) else list(instances)
-        methods = solvers_of(solvers)
+        instances, methods = instances_of(instances), solvers_of(solvers)
         runs = self.stored(instances, solvers, **budget)
         wanted = len(instances) * len(budget.get("seeds", self.profile.seeds))
         missing = wanted - runs["algorithm"].value_counts().reindex(methods, fill_value=0)

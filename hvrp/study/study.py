@@ -137,7 +137,7 @@ class Study:
         iterations: int | None,
     ) -> list[tuple[Any, Any, Run]]:
         """The labels of its instance and its solver, and each run. Two rows may share one."""
-        problems = _labelled(instances, _instance, "instances")
+        problems = instances_of(instances)
         if len({isinstance(problem, Day) for problem in problems.values()}) > 1:
             raise InputError("one call runs on instances or on days, not on both")
         methods = solvers_of(solvers, isinstance(next(iter(problems.values())), Day))
@@ -303,6 +303,10 @@ def _has_same_code(one: Run, other: Run) -> bool:
 
 def solvers_of(solvers: Any, on_days: bool = False) -> dict[Any, Solver]:
     return _labelled(solvers, lambda spec: Solver.of(spec, on_days), "solvers")
+
+
+def instances_of(instances: Any) -> dict[Any, Instance | Day]:
+    return _labelled(instances, _instance, "instances")
 
 
 def _instance(item: Any) -> Instance | Day:

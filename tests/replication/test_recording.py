@@ -67,6 +67,13 @@ def test_missing_runs_are_named_and_nothing_stands_in(root, capsys):
     assert list(full(root).run("c101", ["ts"]).instance) == ["c101"]
 
 
+def test_the_recording_takes_instances_with_labels(root):
+    Study("long", root=root, workers=1).run(NAMES[:2], ["ts"])
+    runs = full(root).run({1: "c101", "c101": "c102"}, ["ts"])
+    assert list(runs.instance) == [1, "c101"]
+    assert list(runs.distance) == list(full(root).run(NAMES[:2], ["ts"]).distance)
+
+
 def test_runs_of_older_code_are_taken_only_if_asked(root):
     Study("long", root=root, workers=1).run(NAMES, ["iga", "ts"])
     for path in root.glob("data/runs/long/iga/*"):
