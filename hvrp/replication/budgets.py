@@ -29,7 +29,10 @@ class Recording(Study):
             return runs
         lacking = missing[missing > 0].items()
         counts = ", ".join(f"{n} of {wanted} of `{methods[label].name}`" for label, n in lacking)
-        news = f"Runs of {self.profile.seconds:g} s are missing or out of date: {counts}."
+        first, *rest = instances
+        where = f"{first} to {rest[-1]}" if rest else first
+        which = f"Runs of {self.profile.seconds:g} s on {where}"
+        news = f"{which} are missing or out of date: {counts}."
         if missing.iloc[0] and len(methods) > 1:  # the others have nothing to be held against
             raise InputError(f"{news} {_ADVICE}")
         self._tell(f"{news} These solvers are left out. {_ADVICE}")

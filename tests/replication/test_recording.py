@@ -62,7 +62,8 @@ def test_missing_runs_are_named_and_nothing_stands_in(root, capsys):
     long.run(NAMES[:1], ["hga-2opt"])
     runs = full(root).run(NAMES, {"iga": "iga", "hga": "hga-2opt", "ts": "ts"})
     assert runs.algorithm.value_counts().to_dict() == {"iga": 3, "ts": 3}
-    assert "missing or out of date: 2 of 3 of `hga-2opt`." in capsys.readouterr().out
+    told = capsys.readouterr().out
+    assert "on c101 to r101 are missing or out of date: 2 of 3 of `hga-2opt`." in told
     assert len(read_runs(root)) == 7
     assert list(full(root).run("c101", ["ts"]).instance) == ["c101"]
 
