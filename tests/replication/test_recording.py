@@ -3,7 +3,9 @@ import dataclasses
 import pytest
 
 from hvrp import InputError
+from hvrp.io.benchmarks import SMALL
 from hvrp.replication import budgets, recording, with_budget
+from hvrp.replication.readings import CAUTIOUS
 from hvrp.study import PROFILES, Study, read_runs, taguchi
 from tests.makers import ROOT
 
@@ -115,5 +117,7 @@ def test_the_stored_long_runs_are_on_equal_terms():
 def test_no_run_of_the_stored_recording_is_lost():
     study = Study("long", keep_old_runs=True, root=ROOT)
     four = ["iga", "ts", "aco-plain", "sa"]
-    assert len(study.recorded(study.profile.helicopter, [*four, "iga-nl", "iga-ng"])) == 56
+    eight = {name: name for name in [*four, "hga-2opt", "hga", "iga-nl", "iga-ng"]}
+    assert len(study.recorded(study.profile.helicopter, eight | {"cautious": CAUTIOUS})) == 56
+    assert len(study.recorded(SMALL, ["iga"])) == 9
     assert len(study.recorded(study.profile.solomon, four)) == 56
