@@ -5,7 +5,7 @@ import pytest
 from hvrp import InputError
 from hvrp.io.benchmarks import SMALL
 from hvrp.replication import budgets, recording, with_budget
-from hvrp.replication.readings import CAUTIOUS
+from hvrp.replication.readings import CAUTIOUS, READINGS
 from hvrp.study import PROFILES, Study, read_runs, taguchi
 from tests.makers import ROOT
 
@@ -108,10 +108,18 @@ def test_a_table_of_the_array_names_the_profile_of_its_runs(root):
     assert "(profile long: 0.02 CPU s a run" in (study.figures / "array.tex").read_text()
 
 
-def test_the_stored_long_runs_are_on_equal_terms():
+def test_the_stored_long_runs_had_their_time():
     runs = read_runs(ROOT / "data/runs/long").query("budget == 100")
     assert runs.seconds.between(99, 101).all() and runs.distance.notna().all()
-    assert runs.groupby("instance").processor.nunique().max() == 1
+
+
+@pytest.mark.parametrize("solvers", READINGS.values(), ids=READINGS)
+def test_each_stored_rival_shares_a_processor_with_the_others(solvers):
+    study = Study("long", keep_old_runs=True, root=ROOT)
+    names = [*study.profile.solomon, *study.profile.helicopter]
+    alone = {label: len(study.recorded(names, [solver])) for label, solver in solvers.items()}
+    together = study.stored(names, solvers).algorithm.value_counts()
+    assert together.reindex(solvers, fill_value=0).to_dict() == alone
 
 
 def test_no_run_of_the_stored_recording_is_lost():
