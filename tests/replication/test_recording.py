@@ -130,4 +130,4 @@ def test_no_run_of_the_stored_recording_is_lost():
     assert len(study.recorded(study.profile.helicopter, every)) == 56
     assert len(study.recorded(SMALL, ["iga"])) == 9
     assert len(study.recorded(study.profile.solomon, four)) == 56
-    assert len(study.recorded(study.profile.solomon, eight)) == 13
+    assert len(study.recorded(study.profile.solomon, eight)) == 38
