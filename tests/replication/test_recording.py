@@ -124,10 +124,8 @@ def test_each_stored_rival_shares_a_processor_with_the_others(solvers):
 
 def test_no_run_of_the_stored_recording_is_lost():
     study = Study("long", keep_old_runs=True, root=ROOT)
-    four = ["iga", "ts", "aco-plain", "sa"]
-    eight = [*four, "hga-2opt", "hga", "aco", "sa-restarts"]
+    eight = ["iga", "ts", "aco-plain", "sa", "hga-2opt", "hga", "aco", "sa-restarts"]
     every = {name: name for name in [*eight, "iga-nl", "iga-ng"]} | {"cautious": CAUTIOUS}
     assert len(study.recorded(study.profile.helicopter, every)) == 56
     assert len(study.recorded(SMALL, ["iga"])) == 9
-    assert len(study.recorded(study.profile.solomon, four)) == 56
-    assert len(study.recorded(study.profile.solomon, eight)) == 38
+    assert len(study.recorded(study.profile.solomon, eight)) == 56

@@ -94,7 +94,7 @@ def test_a_run_of_one_model_is_never_served_for_another(study):
 
 def test_stored_runs_open_whatever_made_them():
     table = read_runs(ROOT / "data" / "runs" / "long" / "sa")
-    assert len(table) == 150
+    assert len(table) == 168
     assert table.cost.equals(table.distance) and table.cost.notna().all()
 
 
