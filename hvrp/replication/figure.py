@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
 
 from hvrp.replication.claims import UNDECIDED
 from hvrp.viz.theme import GREY, INK, PALE
@@ -26,9 +27,11 @@ _PANELS = {
 _COLOURS = {"with helicopters": "#0072B2", "Solomon's instances": "#E69F00"}
 
 
-def _dots(ax: Axes, rows: pd.DataFrame, colour: str, marker: str) -> None:
+def _dots(ax: Axes, rows: pd.DataFrame, colour: str, marker: str, inches_right: float = 0) -> None:
+    place = ax.transData + ScaledTranslation(inches_right, 0, ax.figure.dpi_scale_trans)
     faces = np.where(rows["answer"] == UNDECIDED, "white", colour)
-    ax.scatter(rows["seconds"], rows["ours"], 30, faces, marker=marker, edgecolors=colour, zorder=3)
+    dots = ax.scatter(rows["seconds"], rows["ours"], 30, faces, marker=marker, edgecolors=colour)
+    dots.set(zorder=3, offset_transform=place)
 
 
 def _legend(has_best: bool) -> list[Line2D]:
@@ -47,7 +50,7 @@ def plot_margins(
     found: pd.DataFrame, best: pd.DataFrame, paper: pd.Series, effort: float
 ) -> Figure:
     """`found` and `best` are rows of `claims.answers` with their `seconds`, and `paper` has each
-    claim's printed size. Those of `best` are marked apart."""
+    claim's printed size. Those of `best` stand beside the curve's end, lest they hide it."""
     figure, panels = plt.subplots(2, 4, figsize=(11.5, 6), sharex=True, layout="constrained")
     found, best = found.dropna(subset="ours").sort_values("seconds"), best.dropna(subset="ours")
     for ax, (title, words) in zip(panels.flat, _PANELS.items(), strict=True):
@@ -58,9 +61,9 @@ def plot_margins(
             rows = found[found.index == claim]
             ax.plot(rows["seconds"], rows["ours"], color=colour)
             _dots(ax, rows, colour, "o")
-            _dots(ax, best[best.index == claim], colour, "s")
+            _dots(ax, best[best.index == claim], colour, "s", inches_right=0.13)
             ax.plot(effort, paper[claim], "*", color=colour, mec=INK, mew=0.6, ms=13, zorder=4)
-        ax.set(title=title, xscale="log")
+        ax.set(title=title, xscale="log", xmargin=0.12)
         ax.xaxis.set_major_formatter("{x:g}")
     for ax in panels[:, 0]:
         ax.set_ylabel("margin (% of distance)\nabove 0: the claim holds")

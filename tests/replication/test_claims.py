@@ -51,3 +51,15 @@ def test_the_figure_marks_our_margins_and_the_papers():
     ours, star = figure.axes[0].lines[2:]
     assert ours.get_xydata().tolist() == [[0.1, -3], [100, 1]]
     assert star.get_xydata().tolist() == [[0.13, 6]]
+
+
+def test_a_stronger_rival_does_not_hide_the_curves_last_dot():
+    claim = "The IGA beats TS with helicopters"
+    rows = claims.answers(NOISE.to_frame("ts"), {claim: "ts"}).assign(seconds=100)
+    figure = plot_margins(rows, rows, pd.Series({claim: 6.0}), 0.13)
+    figure.draw_without_rendering()
+    ax = figure.axes[0]
+    dot, square = (c.get_offset_transform().transform(c.get_offsets())[0] for c in ax.collections)
+    width = 30**0.5 * figure.dpi / 72
+    assert square[1] == pytest.approx(dot[1])
+    assert dot[0] + width < square[0] < ax.bbox.x1 - width / 2
