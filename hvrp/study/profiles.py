@@ -54,7 +54,7 @@ class Profile:
 PROFILES = {
     profile.name: profile
     for profile in (
-        Profile("quick", 0.5, (1,), _DOZEN, 3, 15, ("rs30",), (0.1, 0.3, 0.9)),
+        Profile("quick", 0.3, (1,), _DOZEN, 3, 15, ("rs30",), (0.1, 0.3, 0.9)),
         Profile(
             "standard",
             2,

@@ -89,8 +89,8 @@ def test_runs_of_older_code_are_taken_only_if_asked(root):
 @pytest.mark.parametrize(
     ("profile", "seconds", "expected"),
     [
-        ("quick", 100, ("quick", 0.5, 1)),
-        ("quick", 1, ("quick", 0.25, 1)),
+        ("quick", 100, ("quick", 0.3, 1)),
+        ("quick", 1, ("quick", 0.15, 1)),
         ("quick", 0.13, ("quick", 0.13, 1)),
         ("standard", 100, ("long", 100, 3)),
         ("standard", 0.13, ("effort", 0.13, 3)),
