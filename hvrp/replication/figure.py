@@ -34,15 +34,15 @@ def _dots(ax: Axes, rows: pd.DataFrame, colour: str, marker: str, inches_right: 
     dots.set(zorder=3, offset_transform=place)
 
 
-def _legend(has_best: bool) -> list[Line2D]:
+def _legend(best: pd.DataFrame) -> list[Line2D]:
     def mark(label: str, marker: str, face: str = INK, size: int = 6) -> Line2D:
         return Line2D([], [], ls="", marker=marker, ms=size, mfc=face, color=INK, label=label)
 
     handles = [Line2D([], [], color=colour, label=name) for name, colour in _COLOURS.items()]
     handles += [mark("the paper's result, at its effort", "*", size=11), mark("ours", "o")]
     handles.append(mark("ours, within chance", "o", "white"))
-    if has_best:
-        handles.append(mark("against the best other side", "s"))
+    if not best.empty:
+        handles.append(mark(f"against the best, at {best['seconds'].max():g} s", "s"))
     return handles
 
 
@@ -70,5 +70,5 @@ def plot_margins(
     for ax in panels[-1]:
         ax.set_xlabel("CPU seconds a run")
     panels[-1, -1].set_ylabel("% longer (less is better)")
-    figure.legend(handles=_legend(not best.empty), loc="outside lower center", ncols=6)
+    figure.legend(handles=_legend(best), loc="outside lower center", ncols=6)
     return figure
