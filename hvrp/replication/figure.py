@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import offset_copy
 
 from hvrp.replication.claims import UNDECIDED
 from hvrp.viz.theme import GREY, INK, PALE
@@ -28,7 +28,7 @@ _COLOURS = {"with helicopters": "#0072B2", "Solomon's instances": "#E69F00"}
 
 
 def _dots(ax: Axes, rows: pd.DataFrame, colour: str, marker: str, inches_right: float = 0) -> None:
-    place = ax.transData + ScaledTranslation(inches_right, 0, ax.figure.dpi_scale_trans)
+    place = offset_copy(ax.transData, ax.get_figure(root=True), x=inches_right)
     faces = np.where(rows["answer"] == UNDECIDED, "white", colour)
     dots = ax.scatter(rows["seconds"], rows["ours"], 30, faces, marker=marker, edgecolors=colour)
     dots.set(zorder=3, offset_transform=place)
